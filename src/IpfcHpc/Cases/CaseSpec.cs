@@ -1,0 +1,96 @@
+using IpfcHpc.Lattices;
+using IpfcHpc.Model;
+
+namespace IpfcHpc.Cases;
+
+/// <summary>A checked case file, with overrides and defaults filled in.</summary>
+/// <param name="Source">The file as the user named it; messages start with it.</param>
+/// <param name="Model">The <c>[model]</c> table.</param>
+/// <param name="Lattice">The <c>[lattice]</c> table.</param>
+/// <param name="Initial">The <c>[initial]</c> table.</param>
+/// <param name="Time">The <c>[time]</c> table, which only evolving commands need.</param>
+/// <param name="Output">The <c>[output]</c> table.</param>
+internal sealed record CaseSpec(
+    string Source, ModelParameters Model, LatticeSpec Lattice, InitialSpec Initial, TimeSpec? Time, OutputSpec Output)
+{
+    public string Name => Path.GetFileNameWithoutExtension(Source);
+}
+
+internal sealed record LatticeSpec
+{
+    /// <summary>The name that <see cref="Projection"/> came from, if it had one.</summary>
+    public string? Symmetry { get; init; }
+
+    /// <summary>P: d rows of n numbers.</summary>
+    public required double[][] Projection { get; init; }
+
+    /// <summary>One size for each of the n axes.</summary>
+    public required int[] Size { get; init; }
+
+    /// <summary>B: n rows of n numbers, or null while <c>"auto"</c> has not been resolved.</summary>
+    public required double[][]? Basis { get; init; }
+
+    public bool Dealias { get; init; }
+}
+
+/// <summary>The initial state is the sum of the parts that are given.</summary>
+internal sealed record InitialSpec
+{
+    /// <summary>One coefficient for each scale.</summary>
+    public double[]? Rings { get; init; }
+
+    /// <summary>One of each pair h, −h.</summary>
+    public IReadOnlyList<Mode> Modes { get; init; } = [];
+
+    /// <summary>An absolute path.</summary>
+    public string? ModesFile { get; init; }
+
+    /// <summary>An expression in x1 … xn.</summary>
+    public string? Field { get; init; }
+
+    public double Noise { get; init; }
+
+    public long Seed { get; init; } = 1;
+
+    /// <summary>An absolute path.</summary>
+    public string? State { get; init; }
+
+    /// <summary>
+    /// <c>indices = "identity"</c>: indices and fields refer to B = I and are mapped to the lattice's basis.
+    /// </summary>
+    public bool InIdentityBasis { get; init; }
+}
+
+internal sealed record TimeSpec
+{
+    public string Scheme { get; init; } = "sav-cn";
+
+    public required double End { get; init; }
+
+    /// <summary>Null only where <see cref="Tolerance"/> chooses the steps.</summary>
+    public int? Steps { get; init; }
+
+    /// <summary>Used by <c>etdrk4</c> alone, where it takes precedence over <see cref="Steps"/>.</summary>
+    public double? Tolerance { get; init; }
+
+    public bool ChebyshevNodes { get; init; }
+
+    public double C1 { get; init; } = 1e16;
+
+    /// <summary>Steps in each SDC window; null for one window.</summary>
+    public int? Window { get; init; }
+
+    public int Sweeps { get; init; } = 1;
+}
+
+internal sealed record OutputSpec
+{
+    public int HistoryEvery { get; init; } = 1;
+
+    /// <summary>Rising, without repeats.</summary>
+    public double[] SnapshotTimes { get; init; } = [];
+
+    public int? CheckpointEvery { get; init; }
+
+    public double CheckpointMinutes { get; init; } = 30;
+}

@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+
+namespace IpfcHpc.Lattices;
+
+/// <summary>The modes of the projection method: indices h in a box, with wave vectors k = P B h.</summary>
+internal sealed class Lattice
+{
+    /// <param name="projection">P: d rows of n numbers.</param>
+    /// <param name="basis">B: n rows of n numbers.</param>
+    /// <param name="size">Grid points on each of the n axes.</param>
+    public Lattice(double[][] projection, double[][] basis, int[] size)
+    {
+        (Projection, Basis, Size) = (projection, basis, size);
+        Generators = Matrices.Product(projection, basis);
+        Reach = [.. size.Select(ReachOf)];
+    }
+
+    public double[][] Projection { get; }
+
+    public double[][] Basis { get; }
+
+    public int[] Size { get; }
+
+    /// <summary>P B. Column i is the wave vector of the unit index on axis i.</summary>
+    public double[][] Generators { get; }
+
+    /// <summary>The largest |h| that each axis keeps.</summary>
+    public int[] Reach { get; }
+
+    /// <summary>n, the dimension of the torus.</summary>
+    public int Axes => Size.Length;
+
+    /// <summary>d, the dimension of physical space.</summary>
+    public int Dimension => Projection.Length;
+
+    /// <summary>Kept indices have 2|h| &lt; N: at the Nyquist index, h and −h would share a slot but not a |k|.</summary>
+    public static int ReachOf(int size) => (size - 1) / 2;
+
+    /// <summary>Whether h, not −h, stands for the pair: its last index that is not 0 is positive.</summary>
+    public static bool Leads(ReadOnlySpan<int> h) => h.LastIndexOfAnyExcept(0) is >= 0 and var axis && h[axis] > 0;
+
+    public bool Keeps(ReadOnlySpan<int> h)
+    {
+        for (var i = 0; i < h.Length; i++)
+        {
+            if (Math.Abs((long)h[i]) > Reach[i])
+                return false;
+        }
+
+        return h.ContainsAnyExcept(0);
+    }
+
+    public double[] WaveVector(ReadOnlySpan<int> h)
+    {
+        var k = new double[Dimension];
+        for (var d = 0; d < k.Length; d++)
+            k[d] = Component(d, h);
+        return k;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double WaveNumberSquared(ReadOnlySpan<int> h)
+    {
+        var sum = 0.0;
+        for (var d = 0; d < Generators.Length; d++)
+        {
+            var k = Component(d, h);
+            sum += k * k;
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Component(int d, ReadOnlySpan<int> h)
+    {
+        var (row, k) = (Generators[d], 0.0);
+        for (var i = 0; i < h.Length; i++)
+            k += row[i] * h[i];
+        return k;
+    }
+}

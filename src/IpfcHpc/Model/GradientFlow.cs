@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+using IpfcHpc.Lattices;
+using IpfcHpc.Spectral;
+using IpfcHpc.Transforms;
+
+namespace IpfcHpc.Model;
+
+/// <summary>φₜ = −(Lφ + N′(φ)) on the kept modes: all that a scheme or solver sees of the problem.</summary>
+internal sealed class GradientFlow
+{
+    private readonly IEngine _engine;
+
+    public GradientFlow(ModelParameters parameters, Lattice lattice, ModeSpace space, IEngine engine)
+    {
+        (Parameters, Lattice, Space, _engine, L) = (parameters, lattice, space, engine, space.NewDiagonal());
+        space.ForEachMode((slot, h) => L.Of(slot) = parameters.Symbol(lattice.WaveNumberSquared(h)));
+    }
+
+    private GradientFlow(GradientFlow other, IEngine engine) =>
+        (Parameters, Lattice, Space, L, _engine) = (other.Parameters, other.Lattice, other.Space, other.L, engine);
+
+    public ModelParameters Parameters { get; }
+
+    public Lattice Lattice { get; }
+
+    public ModeSpace Space { get; }
+
+    public Diagonal L { get; }
+
+    /// <summary>The field that an evaluation turns from φ into N′(φ). Any evaluation overwrites it.</summary>
+    public Field Work => _engine.Work;
+
+    /// <summary>Evaluations of N′ so far.</summary>
+    public long Evaluations { get; set; }
+
+    /// <summary>The same flow with its products computed by another engine.</summary>
+    public GradientFlow Through(IEngine engine) => new(this, engine);
+
+    /// <summary>
+    /// One evaluation, with one reduction. <paramref name="load"/> puts φ into <see cref="Work"/>, and
+    /// <paramref name="use"/> finds N′(φ) there. Both ride on the transform's own passes over memory.
+    /// </summary>
+    public Totals Evaluate<TLoad, TUse>(TLoad load, TUse use)
+        where TLoad : struct, ISweep
+        where TUse : struct, ISweep
+    {
+        Evaluations++;
+        return _engine.Evaluate(SweepCall.Of(ref load), SweepCall.Of(ref use));
+    }
+
+    /// <summary>Puts N′(φ) into <paramref name="force"/>, and returns the energy of φ.</summary>
+    public Energy Force(Field phi, Field force) => Energy.Of(Evaluate(new Loading(L, phi, Work), new Copying(Work, force)));
+
+    /// <summary>Puts W(φ) = Lφ + N′(φ) into <paramref name="gradient"/>, and returns the energy of φ.</summary>
+    public Energy Gradient(Field phi, Field gradient) =>
+        Energy.Of(Evaluate(new Loading(L, phi, Work), new AddingLinearPart(L, phi, Work, gradient)));
+
+    /// <summary>The true energy, for half the cost of an evaluation.</summary>
+    public Energy EnergyOf(Field phi)
+    {
+        var load = new Loading(L, phi, Work);
+        return Energy.Of(_engine.Evaluate(SweepCall.Of(ref load), null));
+    }
+
+    private readonly struct Loading(Diagonal l, Field phi, Field work) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums)
+        {
+            var value = phi[at];
+            sums.First += l[at] * Modes.Dot(value, value);
+            work[at] = value;
+        }
+    }
+
+    private readonly struct AddingLinearPart(Diagonal l, Field phi, Field force, Field gradient) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums) => gradient[at] = l[at] * phi[at] + force[at];
+    }
+}
+
+/// <summary>F = ½⟨φ, Lφ⟩ + mean N(φ), in its two parts.</summary>
+internal readonly record struct Energy(double Interaction, double Bulk)
+{
+    public double Total => Interaction + Bulk;
+
+    /// <summary>What rounding may add to or take from <see cref="Total"/>.</summary>
+    public double Rounding => 1e-13 * (Interaction + Math.Abs(Bulk));
+
+    /// <summary>From an evaluation whose first sum is ⟨φ, Lφ⟩.</summary>
+    public static Energy Of(Totals totals) => new(totals.First / 2, totals.Bulk);
+}

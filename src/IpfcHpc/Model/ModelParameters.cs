@@ -1,0 +1,40 @@
+using System.Runtime.CompilerServices;
+using IpfcHpc.Transforms;
+
+namespace IpfcHpc.Model;
+
+/// <summary>F[φ] = mean{ c/2 (Gφ)² + ε/2 φ² − α/3 φ³ + ¼ φ⁴ }, with G = ∏ⱼ (Δ + qⱼ²).</summary>
+internal sealed record ModelParameters(double[] Scales, double Epsilon, double Alpha, double C = 1)
+{
+    /// <summary>How near |k|² must come to qⱼ², relatively, to count as lying on the ring.</summary>
+    public const double RingTolerance = 1e-13;
+
+    public Quartic Bulk => new(Epsilon, Alpha);
+
+    /// <summary>
+    /// L = c ∏ⱼ (qⱼ² − |k|²)², and exactly 0 on a ring: the other factors would magnify its rounding.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Symbol(double waveNumberSquared)
+    {
+        var product = 1.0;
+        foreach (var scale in Scales)
+            product *= OnRing(scale, waveNumberSquared) ? 0 : scale * scale - waveNumberSquared;
+        return C * product * product;
+    }
+
+    /// <summary>The j with |k| = qⱼ, or −1.</summary>
+    public int RingOf(double waveNumberSquared)
+    {
+        for (var j = 0; j < Scales.Length; j++)
+        {
+            if (OnRing(Scales[j], waveNumberSquared))
+                return j;
+        }
+
+        return -1;
+    }
+
+    private static bool OnRing(double scale, double waveNumberSquared) =>
+        Math.Abs(scale * scale - waveNumberSquared) < RingTolerance * scale * scale;
+}

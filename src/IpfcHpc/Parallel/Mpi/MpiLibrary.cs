@@ -1,0 +1,141 @@
+using IpfcHpc.Platform;
+
+namespace IpfcHpc.Parallel.Mpi;
+
+/// <summary>
+/// The MPI calls that ipfc makes. Handles are pointers in Open MPI and ints in MPICH; both travel in one
+/// register, so <see cref="nint"/> binds either. MPI's default error handler ends the job on any failure.
+/// </summary>
+internal abstract unsafe class MpiLibrary(SharedLibrary library)
+{
+    protected const int ThreadFunneled = 1;
+
+    private readonly delegate* unmanaged<nint, double*, int, nint, nint, nint, nint*, int> _reduce =
+        (delegate* unmanaged<nint, double*, int, nint, nint, nint, nint*, int>)library["MPI_Iallreduce"];
+
+    private readonly delegate* unmanaged<nint, nint*, int> _barrier =
+        (delegate* unmanaged<nint, nint*, int>)library["MPI_Ibarrier"];
+
+    private readonly delegate* unmanaged<double*, int*, int*, nint, double*, int*, int*, nint, nint, nint*, int> _allToAll =
+        (delegate* unmanaged<double*, int*, int*, nint, double*, int*, int*, nint, nint, nint*, int>)library["MPI_Ialltoallv"];
+
+    public SharedLibrary Library { get; } = library;
+
+    public abstract MpiFamily Family { get; }
+
+    public abstract MpiConstants Constants { get; }
+
+    /// <summary>The first line of the library's own description.</summary>
+    public string Version
+    {
+        get
+        {
+            var text = stackalloc sbyte[8192];
+            int length;
+            Check(((delegate* unmanaged<sbyte*, int*, int>)Library["MPI_Get_library_version"])(text, &length));
+            return new string(text).Split('\n', ',')[0].Replace(":\t", " ", StringComparison.Ordinal).Trim();
+        }
+    }
+
+    /// <summary>Loads the launcher's MPI, or the one that IPFC_MPI or IPFC_MPI_LIBRARY names.</summary>
+    public static MpiLibrary Load(MpiFamily family)
+    {
+        // UCX would take signals that the runtime needs.
+        Libc.SetDefaultEnvironment("UCX_ERROR_SIGNALS", "");
+        Libc.SetDefaultEnvironment("UCX_DEBUG_SIGNO", "0");
+
+        // Shared file pointers are never used, and their locks and semaphores outlive a killed job.
+        Libc.SetDefaultEnvironment("OMPI_MCA_sharedfp", "^sm,lockedfile,individual");
+
+        const string Variable = "IPFC_MPI_LIBRARY";
+        var library = family == MpiFamily.OpenMpi
+            ? SharedLibrary.Load("Open MPI", Variable, ["libmpi.so.40"], "install openmpi-bin or load your cluster's Open MPI module")
+            : SharedLibrary.Load(
+                "MPICH", Variable, ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12"],
+                "install mpich or load your cluster's MPICH, Intel MPI or MVAPICH module");
+        return library.Has(OpenMpi.WorldSymbol) ? new OpenMpi(library) : new Mpich(library);
+    }
+
+    public abstract void Start();
+
+    public abstract void Finish();
+
+    public abstract void Abort(int exitCode);
+
+    public abstract (int Rank, int Size) Place(nint communicator);
+
+    public abstract nint Split(nint communicator, int colour, int order);
+
+    public abstract bool Test(ref nint request);
+
+    public nint StartReduce(double* values, int count, Reduction operation, nint communicator)
+    {
+        nint request = 0;
+        var op = operation == Reduction.Sum ? Constants.Sum : Constants.Max;
+        Check(_reduce(Constants.InPlace, values, count, Constants.Double, op, communicator, &request));
+        return request;
+    }
+
+    public nint StartBarrier(nint communicator)
+    {
+        nint request = 0;
+        Check(_barrier(communicator, &request));
+        return request;
+    }
+
+    public nint StartBroadcast(byte* bytes, int count, int root, nint communicator)
+    {
+        nint request = 0;
+        var broadcast = (delegate* unmanaged<byte*, int, nint, int, nint, nint*, int>)Library["MPI_Ibcast"];
+        Check(broadcast(bytes, count, Constants.Byte, root, communicator, &request));
+        return request;
+    }
+
+    public nint StartAllToAll(double* send, Route sent, double* receive, Route received, nint communicator)
+    {
+        nint request = 0, type = Constants.Double;
+        fixed (int* sendCounts = sent.Counts, sendOffsets = sent.Offsets, counts = received.Counts, offsets = received.Offsets)
+            Check(_allToAll(send, sendCounts, sendOffsets, type, receive, counts, offsets, type, communicator, &request));
+        return request;
+    }
+
+    public nint SplitByNode(nint communicator, int order)
+    {
+        nint node = 0;
+        var split = (delegate* unmanaged<nint, int, int, nint, nint*, int>)Library["MPI_Comm_split_type"];
+        Check(split(communicator, Constants.SharedMemory, order, Constants.NoInfo, &node));
+        return node;
+    }
+
+    public void FreeCommunicator(nint communicator) =>
+        Check(((delegate* unmanaged<nint*, int>)Library["MPI_Comm_free"])(&communicator));
+
+    public nint AllocateWindow(long bytes, nint communicator)
+    {
+        nint start, window = 0;
+        var allocate = (delegate* unmanaged<long, int, nint, nint, nint*, nint*, int>)Library["MPI_Win_allocate_shared"];
+        Check(allocate(bytes, 1, Constants.NoInfo, communicator, &start, &window));
+        return window;
+    }
+
+    public nint WindowStart(nint window, int rank)
+    {
+        nint start, bytes;
+        int unit;
+        var query = (delegate* unmanaged<nint, int, nint*, int*, nint*, int>)Library["MPI_Win_shared_query"];
+        Check(query(window, rank, &bytes, &unit, &start));
+        return start;
+    }
+
+    public void FreeWindow(nint window) => Check(((delegate* unmanaged<nint*, int>)Library["MPI_Win_free"])(&window));
+
+    protected static void Check(int code)
+    {
+        if (code != 0)
+            throw new MachineException($"MPI failed with error {code}. Run 'ipfc doctor' under the same launcher.");
+    }
+}
+
+/// <summary>The handles and constants that differ between the families.</summary>
+internal sealed record MpiConstants(
+    nint World, nint Double, nint Byte, nint Sum, nint Max, nint NoInfo, nint InPlace, int SharedMemory);

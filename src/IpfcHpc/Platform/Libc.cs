@@ -1,0 +1,101 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace IpfcHpc.Platform;
+
+/// <summary>The few Linux calls that .NET does not offer.</summary>
+internal static unsafe partial class Libc
+{
+    private const int WouldBlock = 11;
+    private const int NotSupported = 95;
+
+    /// <summary>Sets a variable where native libraries see it, unless the user has set it.</summary>
+    public static void SetDefaultEnvironment(string name, string value) => _ = setenv(name, value, 0);
+
+    public static void YieldProcessor() => _ = sched_yield();
+
+    /// <summary>Asks for huge pages. It is only advice, so a refusal is no error.</summary>
+    public static void PreferHugePages(void* start, long bytes) => _ = madvise(start, (nuint)bytes, 14);
+
+    /// <summary>Claims disk space now, so that a full disk shows before any collective write.</summary>
+    public static void Reserve(string path, long bytes)
+    {
+        using var file = File.OpenHandle(path, FileMode.Open, FileAccess.Write);
+        if (fallocate(Descriptor(file), 0, 0, bytes) != 0 && Marshal.GetLastPInvokeError() != NotSupported)
+            throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()} : '{path}'");
+    }
+
+    /// <summary>Flushes a file, or a folder's list of names, to the disk.</summary>
+    public static void Sync(string path)
+    {
+        const int ReadOnlyCloseOnExec = 0x80000, CannotBeSynced = 22;
+        using var file = Open(path, ReadOnlyCloseOnExec);
+        if (fsync(Descriptor(file)) != 0 && Marshal.GetLastPInvokeError() != CannotBeSynced)
+            throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()} : '{path}'");
+    }
+
+    /// <summary>Opens a file for <see cref="TryLock"/>, without the locks that .NET would take itself.</summary>
+    public static SafeFileHandle OpenLockFile(string path)
+    {
+        const int ReadWriteCreateCloseOnExec = 0x2 | 0x40 | 0x80000;
+        return Open(path, ReadWriteCreateCloseOnExec);
+    }
+
+    /// <summary>True if locked, false if another process holds it, null if the file system has no locks.</summary>
+    public static bool? TryLock(SafeFileHandle file)
+    {
+        const int ExclusiveWithoutWaiting = 2 | 4;
+        if (flock(Descriptor(file), ExclusiveWithoutWaiting) == 0)
+            return true;
+        return Marshal.GetLastPInvokeError() == WouldBlock ? false : null;
+    }
+
+    /// <summary>The processors that this process may run on.</summary>
+    public static int[] Affinity()
+    {
+        const int Words = 128;
+        var mask = new ulong[Words];
+        fixed (ulong* bits = mask)
+        {
+            if (sched_getaffinity(0, Words * sizeof(ulong), bits) != 0)
+                return [.. Enumerable.Range(0, Environment.ProcessorCount)];
+        }
+
+        return [.. Enumerable.Range(0, Words * 64).Where(cpu => (mask[cpu / 64] >> (cpu % 64) & 1) != 0)];
+    }
+
+    private static SafeFileHandle Open(string path, int flags)
+    {
+        const int EveryoneUnlessMasked = 0b110_110_110;
+        var descriptor = open(path, flags, EveryoneUnlessMasked);
+        return descriptor >= 0
+            ? new SafeFileHandle(descriptor, ownsHandle: true)
+            : throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()} : '{path}'");
+    }
+
+    private static int Descriptor(SafeFileHandle file) => (int)file.DangerousGetHandle();
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int setenv(string name, string value, int overwrite);
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
+    private static partial int open(string path, int flags, int mode);
+
+    [LibraryImport("libc")]
+    private static partial int sched_yield();
+
+    [LibraryImport("libc")]
+    private static partial int sched_getaffinity(int process, nuint bytes, ulong* mask);
+
+    [LibraryImport("libc")]
+    private static partial int madvise(void* start, nuint bytes, int advice);
+
+    [LibraryImport("libc", SetLastError = true)]
+    private static partial int fallocate(int file, int mode, long offset, long bytes);
+
+    [LibraryImport("libc", SetLastError = true)]
+    private static partial int fsync(int file);
+
+    [LibraryImport("libc", SetLastError = true)]
+    private static partial int flock(int file, int operation);
+}

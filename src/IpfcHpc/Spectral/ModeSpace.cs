@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using IpfcHpc.Parallel;
+using IpfcHpc.Platform;
+
+namespace IpfcHpc.Spectral;
+
+/// <summary>Called with each of a rank's modes, one of each pair ±h.</summary>
+internal delegate void ModeVisitor(long slot, ReadOnlySpan<int> h);
+
+/// <summary>This rank's slab of the spectrum: it makes and owns fields, and runs sweeps over them.</summary>
+internal sealed unsafe class ModeSpace : IDisposable
+{
+    private readonly List<NativeBuffer> _buffers = [];
+    private readonly Action<int> _sweepShare;
+    private SweepCall _sweep;
+    private bool _summing;
+
+    public ModeSpace(int[] size, Communicator ranks, int threads)
+    {
+        (Ranks, Layout, Team) = (ranks, new ModeLayout(size, ranks.Size), new ThreadTeam(threads));
+        LocalGroups = (int)Layout.Groups.Count(ranks.Rank);
+        Tally = new Tally(ranks, threads, Ballot, Clock);
+        _sweepShare = SweepShare;
+    }
+
+    public Communicator Ranks { get; }
+
+    public ModeLayout Layout { get; }
+
+    public ThreadTeam Team { get; }
+
+    public Tally Tally { get; }
+
+    public Ballot Ballot { get; } = new();
+
+    public PhaseClock Clock { get; } = new();
+
+    public int LocalGroups { get; }
+
+    public Field NewField() => new((Modes*)Allocate(Layout.FieldBytes(Ranks.Rank)));
+
+    public Field[] NewFields(int count) => [.. Enumerable.Range(0, count).Select(_ => NewField())];
+
+    public Diagonal NewDiagonal() => new((Lanes*)Allocate(Layout.FieldBytes(Ranks.Rank) / 2));
+
+    /// <summary>Zeroed memory that lasts as long as this space.</summary>
+    public void* Allocate(long bytes)
+    {
+        _buffers.Add(new NativeBuffer(bytes));
+        return _buffers[^1].Start;
+    }
+
+    /// <summary>Applies a sweep to every local mode. No rank waits for another.</summary>
+    public void Sweep<T>(T sweep)
+        where T : struct, ISweep => Run(SweepCall.Of(ref sweep), summing: false);
+
+    /// <summary>Applies a sweep, and adds up its sums over all ranks.</summary>
+    public Totals Sum<T>(T sweep)
+        where T : struct, ISweep
+    {
+        Run(SweepCall.Of(ref sweep), summing: true);
+        return Tally.Close();
+    }
+
+    /// <summary>Applies a sweep. If <paramref name="summing"/>, its sums join the open <see cref="Tally"/>.</summary>
+    public void Run(SweepCall sweep, bool summing)
+    {
+        (_sweep, _summing) = (sweep, summing);
+        Team.Run(_sweepShare);
+    }
+
+    /// <summary>The slow, general way over the local modes, for set-up and analysis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ForEachMode(ModeVisitor visit)
+    {
+        var (axes, rowAxes, reach) = (Layout.Size.Length, Layout.RowAxes, Layout.Reach);
+        var (first, end) = Layout.ColumnsOf(Ranks.Rank);
+        Span<int> h = stackalloc int[axes];
+        for (var column = first; column < end; column++)
+        {
+            Layout.ColumnIndex(column, h);
+            var row = column == 0 ? Layout.MiddleRow + 1 : 0;
+            Layout.RowIndex(row, h);
+            for (var slot = Layout.Slot(Ranks.Rank, row, column); row < Layout.Rows; row++, slot += Modes.Count)
+            {
+                visit(slot, h);
+                for (var axis = rowAxes - 1; axis >= 0 && ++h[axis] > reach[axis]; axis--)
+                    h[axis] = -reach[axis];
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        Team.Dispose();
+        _buffers.ForEach(buffer => buffer.Dispose());
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SweepShare(int thread)
+    {
+        var (first, end) = Team.Share(0, LocalGroups, thread);
+        for (long group = first; group < end; group++)
+        {
+            var sums = default(Sums);
+            _sweep.Run(group * Layout.GroupStride, Layout.Rows, ref sums);
+            if (_summing)
+                Tally.AddGroup(thread, sums);
+        }
+    }
+}

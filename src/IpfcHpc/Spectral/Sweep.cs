@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace IpfcHpc.Spectral;
+
+/// <summary>
+/// What a scheme does to each mode, written once for eight of them. Implement it as a struct and mark
+/// <see cref="Apply"/> for inlining: it is then compiled into the loop, and can ride on a transform's pass.
+/// </summary>
+internal interface ISweep
+{
+    /// <summary>Reads and writes fields at one place, and adds to any sums over modes that it needs.</summary>
+    void Apply(long at, ref Sums sums);
+}
+
+/// <summary>The running sums of a sweep.</summary>
+internal struct Sums
+{
+    public Lanes First;
+    public Lanes Second;
+    public Lanes Third;
+
+    /// <summary>Adds the lanes in one fixed order, whatever the processor's vector width.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Across(Lanes lanes)
+    {
+        var four = lanes.GetLower() + lanes.GetUpper();
+        var two = four.GetLower() + four.GetUpper();
+        return two[0] + two[1];
+    }
+}
+
+/// <summary>The sums of a sweep over all modes of all ranks, and mean N(φ) where a transform was made.</summary>
+internal readonly record struct Totals(double First, double Second, double Third, double Bulk);
+
+/// <summary>A sweep with its type erased, so that engines need no generics. It points into the caller's stack.</summary>
+internal readonly unsafe struct SweepCall
+{
+    private readonly delegate*<void*, long, long, ref Sums, void> _loop;
+    private readonly void* _sweep;
+
+    private SweepCall(delegate*<void*, long, long, ref Sums, void> loop, void* sweep)
+    {
+        _loop = loop;
+        _sweep = sweep;
+    }
+
+    /// <param name="sweep">A local variable that outlives the call.</param>
+    public static SweepCall Of<T>(ref T sweep)
+        where T : struct, ISweep => new(&Loop<T>, Unsafe.AsPointer(ref sweep));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(long first, int count, ref Sums sums) => _loop(_sweep, first, first + count, ref sums);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Loop<T>(void* state, long first, long end, ref Sums total)
+        where T : struct, ISweep
+    {
+        var sweep = Unsafe.AsRef<T>(state);
+        var sums = total;
+        for (var at = first; at < end; at++)
+            sweep.Apply(at, ref sums);
+        total = sums;
+    }
+}

@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using IpfcHpc.Model;
+using IpfcHpc.Spectral;
+
+namespace IpfcHpc.Stepping;
+
+/// <summary>
+/// Crank–Nicolson on the SAV system: second order, and the modified energy falls for every τ. With
+/// φ̄ = (3φⁿ − φⁿ⁻¹)/2, u = N′(φ̄)/√F₁(φ̄) and A = (1 + τL/2)⁻¹:
+/// <code>
+/// R½ = (Rⁿ − τ/4 ⟨u, A L φⁿ⟩) / (1 + τ/4 ⟨u, A u⟩)
+/// Δφ = −τ A (L φⁿ + R½ u)
+/// Rⁿ⁺¹ = 2 R½ − Rⁿ
+/// </code>
+/// A step leaves its update of φ pending, to ride on the next step's first pass over memory.
+/// </summary>
+internal sealed class SavStepper(GradientFlow flow, double c1)
+{
+    private readonly Field _phi = flow.Space.NewField();
+    private readonly Field _midpoint = flow.Space.NewField();
+    private double? _pendingTau;
+
+    /// <summary>φⁿ. Ask for it before any other use of the flow: the pending update needs the flow's work field.</summary>
+    public Field Phi => Settled(_phi);
+
+    /// <summary>φ̄ of the next step.</summary>
+    public Field Midpoint => Settled(_midpoint);
+
+    /// <summary>R² − C₁, carried itself because C₁ = 10¹⁶ would swamp it.</summary>
+    public double Excess { get; set; }
+
+    /// <summary>mean N(φ̄) of the latest step.</summary>
+    public double Bulk { get; private set; }
+
+    /// <summary>R½/√F₁(φ̄) of the latest step.</summary>
+    public double Ratio { get; private set; }
+
+    /// <summary>Starts from <see cref="Phi"/>, with φ⁻¹ = φ⁰ and R = √F₁(φ⁰).</summary>
+    public void Start()
+    {
+        flow.Space.Copy(Phi, _midpoint);
+        Excess = Bulk = flow.EnergyOf(_phi).Bulk;
+    }
+
+    /// <summary>One step. Until φ is next asked for, the flow's work field holds N′(φ̄).</summary>
+    public void Advance(double tau)
+    {
+        var products = new ResolventProducts(flow.L, _phi, flow.Work, tau);
+        var (mixed, square, _, bulk) = _pendingTau is { } previous
+            ? flow.Evaluate(new Update(flow.L, _phi, flow.Work, flow.Work, previous, Ratio), products)
+            : flow.Evaluate(new Copying(_midpoint, flow.Work), products);
+
+        var f1 = bulk + c1;
+        Ratio = (Math.Sqrt((Excess + c1) / f1) - tau / 4 * mixed / f1) / (1 + tau / 4 * square / f1);
+        Excess -= Ratio * tau * (mixed + Ratio * square);   // R½ ⟨u, Δφ⟩
+        (Bulk, _pendingTau) = (bulk, tau);
+    }
+
+    private Field Settled(Field field)
+    {
+        if (_pendingTau is { } tau)
+            flow.Space.Sweep(new Update(flow.L, _phi, flow.Work, _midpoint, tau, Ratio));
+        _pendingTau = null;
+        return field;
+    }
+
+    /// <summary>⟨N′, A L φ⟩ and ⟨N′, A N′⟩.</summary>
+    private readonly struct ResolventProducts(Diagonal l, Field phi, Field force, double tau) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums)
+        {
+            var resolvent = Lanes.One / (Lanes.One + tau / 2 * l[at]);
+            sums.First += resolvent * l[at] * Modes.Dot(force[at], phi[at]);
+            sums.Second += resolvent * Modes.Dot(force[at], force[at]);
+        }
+    }
+
+    /// <summary>φ += Δφ, and the next φ̄.</summary>
+    private readonly struct Update(Diagonal l, Field phi, Field force, Field midpoint, double tau, double ratio) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums)
+        {
+            var gain = Vector512.Create(-tau) / (Lanes.One + tau / 2 * l[at]);
+            var change = gain * (l[at] * phi[at] + ratio * force[at]);
+            var next = phi[at] + change;
+            phi[at] = next;
+            midpoint[at] = next + 0.5 * change;
+        }
+    }
+}

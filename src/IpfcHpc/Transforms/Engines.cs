@@ -1,0 +1,41 @@
+using IpfcHpc.Platform;
+using IpfcHpc.Spectral;
+using IpfcHpc.Transforms.Fftw;
+using IpfcHpc.Transforms.Simd;
+
+namespace IpfcHpc.Transforms;
+
+/// <summary>Chooses and builds engines.</summary>
+internal static class Engines
+{
+    /// <summary>The engine that will run: never <see cref="EngineKind.Auto"/>.</summary>
+    public static EngineKind Choose(EngineKind wish, int[] size) => (wish, SimdTiles.Supports(size)) switch
+    {
+        (EngineKind.Simd, false) => throw new BadInputException(
+            $"--engine simd does not support lattice.size = [{Units.List(size)}]: it needs 2 to 6 axes, each of an even " +
+            "size up to 256 with no prime factor above 5. Change the size, or use --engine auto."),
+        (EngineKind.Auto, var supported) => supported ? EngineKind.Simd : EngineKind.Fftw,
+        _ => wish,
+    };
+
+    public static string Name(this EngineKind kind) => kind == EngineKind.Simd ? "simd" : "fftw";
+
+    public static SlabEngine Create(EngineKind kind, ModeSpace space, Exchange exchange, Quartic bulk)
+    {
+        if (kind == EngineKind.Fftw)
+            return new SlabEngine(space, exchange, () => new FftwTiles(space, exchange, bulk));
+        var (rows, columns) = (new RowPlan(space.Layout), new ColumnPlan(space.Layout));
+        return new SlabEngine(space, exchange, () => new SimdTiles(space, exchange, bulk, rows, columns));
+    }
+
+    /// <summary>Adds the kept modes of a function on the grid to a field. Returns the mean square of what it added.</summary>
+    public static double AddSampled(ModeSpace space, Exchange exchange, GridFunction values, Field field)
+    {
+        using var engine = new SlabEngine(space, exchange, () => new FftwTiles(space, exchange, default, values));
+        space.Clear(engine.Work);
+        var idle = default(Idle);
+        engine.Evaluate(SweepCall.Of(ref idle), SweepCall.Of(ref idle));
+        space.Add(1, engine.Work, field);
+        return space.Dot(engine.Work, engine.Work);
+    }
+}

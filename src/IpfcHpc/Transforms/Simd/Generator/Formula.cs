@@ -1,0 +1,123 @@
+namespace IpfcHpc.Transforms.Simd.Generator;
+
+/// <summary>The pointers that a kernel is called with, in their order.</summary>
+internal enum Area
+{
+    Source,
+    Target,
+    Scratch,
+    Constants,
+}
+
+/// <summary>An address in a kernel, counted in vectors of eight doubles.</summary>
+internal readonly record struct Place(Area Area, int Offset);
+
+internal enum Operation
+{
+    Load,
+    Store,
+    Add,
+    Subtract,
+    Multiply,
+    MultiplyAdd,
+    MultiplySubtract,
+}
+
+/// <summary>One step of a formula. Its inputs are the numbers of earlier steps.</summary>
+internal sealed record Step(Operation Operation, int[] Inputs, Place Place = default);
+
+/// <summary>
+/// A real value: a constant factor times the result of a step. The factor costs nothing until the next
+/// addition absorbs it into a fused multiply-add, so signs and twiddle factors are all but free.
+/// </summary>
+internal readonly record struct Term(Formula? Formula, int Step, double Factor)
+{
+    public bool IsZero => Factor == 0;
+
+    public static Term operator *(double factor, Term a) => a with { Factor = factor * a.Factor };
+
+    public static Term operator +(Term a, Term b) => a.IsZero ? b : b.IsZero ? a : a.Formula!.Sum(a, b);
+
+    public static Term operator -(Term a, Term b) => a + -1 * b;
+
+    public static Term operator *(Term a, Term b) =>
+        a.IsZero || b.IsZero ? default : a.Factor * b.Factor * a.Formula!.Append(Operation.Multiply, a.Step, b.Step);
+}
+
+/// <summary>A complex value.</summary>
+internal readonly record struct Pair(Term Re, Term Im)
+{
+    public static Pair operator +(Pair a, Pair b) => new(a.Re + b.Re, a.Im + b.Im);
+
+    public static Pair operator -(Pair a, Pair b) => new(a.Re - b.Re, a.Im - b.Im);
+
+    public static Pair operator *(double factor, Pair a) => new(factor * a.Re, factor * a.Im);
+
+    public Pair TimesI() => new(-1 * Im, Re);
+
+    public Pair Conjugate() => new(Re, -1 * Im);
+}
+
+/// <summary>Straight-line arithmetic on vectors, recorded in the order in which it will run.</summary>
+internal sealed class Formula
+{
+    public List<Step> Steps { get; } = [];
+
+    public List<double> Constants { get; } = [];
+
+    public Term Load(Place place)
+    {
+        Steps.Add(new Step(Operation.Load, [], place));
+        return new Term(this, Steps.Count - 1, 1);
+    }
+
+    public void Store(Place place, Term value) => Steps.Add(new Step(Operation.Store, [Plain(value)], place));
+
+    /// <summary>The complex value at <paramref name="index"/>: its real vector, then its imaginary one.</summary>
+    public Pair Load(Area area, int index) => new(Load(new Place(area, 2 * index)), Load(new Place(area, 2 * index + 1)));
+
+    public void Store(Area area, int index, Pair value)
+    {
+        Store(new Place(area, 2 * index), value.Re);
+        Store(new Place(area, 2 * index + 1), value.Im);
+    }
+
+    /// <summary>a b + c.</summary>
+    public Term MultiplyAdd(Term a, Term b, Term c) => Append(Operation.MultiplyAdd, Plain(a), Plain(b), Plain(c));
+
+    /// <summary>The same value with its factor multiplied in.</summary>
+    public Term Settle(Term a) => new(this, Plain(a), 1);
+
+    public Term Append(Operation operation, params int[] inputs)
+    {
+        Steps.Add(new Step(operation, inputs));
+        return new Term(this, Steps.Count - 1, 1);
+    }
+
+    public Term Sum(Term a, Term b)
+    {
+        if (SameSize(a.Factor, b.Factor))
+        {
+            (a, b) = a.Factor < b.Factor ? (b, a) : (a, b);
+            return a.Factor * Append(a.Factor * b.Factor > 0 ? Operation.Add : Operation.Subtract, a.Step, b.Step);
+        }
+
+        // The sum inherits a's factor: 1 if possible, as that needs no settling, or else the larger.
+        if (SameSize(b.Factor, 1) || (!SameSize(a.Factor, 1) && Math.Abs(b.Factor) > Math.Abs(a.Factor)))
+            (a, b) = (b, a);
+        var (size, operation) = (Math.Abs(a.Factor), a.Factor > 0 ? Operation.MultiplyAdd : Operation.MultiplySubtract);
+        return size * Append(operation, b.Step, Constant(b.Factor / size), a.Step);
+    }
+
+    private static bool SameSize(double a, double b) => Math.Abs(Math.Abs(a) - Math.Abs(b)) <= 4e-16 * Math.Abs(a);
+
+    private int Plain(Term a) =>
+        a.IsZero ? Constant(0) : a.Factor > 0 && SameSize(a.Factor, 1) ? a.Step : Append(Operation.Multiply, a.Step, Constant(a.Factor)).Step;
+
+    private int Constant(double value)
+    {
+        if (!Constants.Contains(value))
+            Constants.Add(value);
+        return Load(new Place(Area.Constants, Constants.IndexOf(value))).Step;
+    }
+}

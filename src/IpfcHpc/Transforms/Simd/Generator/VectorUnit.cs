@@ -1,0 +1,27 @@
+using System.Reflection;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
+
+namespace IpfcHpc.Transforms.Simd.Generator;
+
+/// <summary>The widest vectors that the runtime offers on this processor.</summary>
+/// <param name="Vector">The vector of doubles.</param>
+/// <param name="Functions">The class of its operations.</param>
+/// <param name="Bits">Its width.</param>
+internal sealed record VectorUnit(Type Vector, Type Functions, int Bits)
+{
+    public static VectorUnit Current { get; } =
+        Vector512.IsHardwareAccelerated ? new(typeof(Vector512<double>), typeof(Vector512), 512)
+        : Vector256.IsHardwareAccelerated ? new(typeof(Vector256<double>), typeof(Vector256), 256)
+        : new(typeof(Vector128<double>), typeof(Vector128), 128);
+
+    /// <summary>Registers for a kernel's values. The rest hold operands on their way from memory.</summary>
+    public static int Registers => (Avx512F.IsSupported || AdvSimd.Arm64.IsSupported ? 32 : 16) - 3;
+
+    public MethodInfo Function(string name) => name == nameof(Vector512.MultiplyAddEstimate)
+        ? Functions.GetMethod(name, [Vector, Vector, Vector])!
+        : Functions.GetMember(name).Cast<MethodInfo>()
+            .First(method => method.GetParameters().All(parameter => parameter.ParameterType.IsGenericType))
+            .MakeGenericMethod(typeof(double));
+}

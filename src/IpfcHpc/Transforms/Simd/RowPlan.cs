@@ -1,0 +1,37 @@
+using IpfcHpc.Spectral;
+
+namespace IpfcHpc.Transforms.Simd;
+
+/// <summary>
+/// Passes 1 and 3 for one group. The last row axis goes from the field to the tile and the first from the
+/// tile back to the field, so the field is only ever walked in order and the strides stay in the cache.
+/// </summary>
+internal sealed class RowPlan
+{
+    public RowPlan(ModeLayout layout)
+    {
+        var (size, last) = (layout.Size, layout.RowAxes - 1);
+        var pitch = new int[last + 1];
+        pitch[last] = 1;
+        for (var axis = last - 1; axis >= 0; axis--)
+            pitch[axis] = AxisPass.Padded(pitch[axis + 1] * size[axis + 1]);
+        (TileLength, LineLength) = (pitch[0] * size[0], layout.Kept(last));
+
+        Axes = [.. Enumerable.Range(0, last + 1).Reverse().Select(axis =>
+        {
+            var lines = AxisPass.Starts(Enumerable.Range(0, last + 1).Where(other => other != axis)
+                .Select(other => (other < axis ? layout.Kept(other) : size[other], pitch[other])));
+            (int, int[]) InField(int length) => (1, AxisPass.Starts([(lines.Length, length)]));
+            return new AxisPass(
+                size[axis], axis == last ? InField(LineLength) : (pitch[axis], lines), axis == 0 ? InField(size[0]) : (pitch[axis], lines));
+        })];
+    }
+
+    /// <summary>In the order from modes to points.</summary>
+    public AxisPass[] Axes { get; }
+
+    /// <summary>Rows along the last row axis, which lie side by side in a field.</summary>
+    public int LineLength { get; }
+
+    public int TileLength { get; }
+}
