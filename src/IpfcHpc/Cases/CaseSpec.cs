@@ -1,5 +1,7 @@
 using IpfcHpc.Lattices;
 using IpfcHpc.Model;
+using IpfcHpc.Stationary;
+using IpfcHpc.Stepping;
 
 namespace IpfcHpc.Cases;
 
@@ -9,11 +11,19 @@ namespace IpfcHpc.Cases;
 /// <param name="Lattice">The <c>[lattice]</c> table.</param>
 /// <param name="Initial">The <c>[initial]</c> table.</param>
 /// <param name="Time">The <c>[time]</c> table, which only evolving commands need.</param>
+/// <param name="Relax">The <c>[relax]</c> table, if there is one.</param>
 /// <param name="Output">The <c>[output]</c> table.</param>
 internal sealed record CaseSpec(
-    string Source, ModelParameters Model, LatticeSpec Lattice, InitialSpec Initial, TimeSpec? Time, OutputSpec Output)
+    string Source, ModelParameters Model, LatticeSpec Lattice, InitialSpec Initial, TimeSpec? Time, RelaxSpec? Relax, OutputSpec Output)
 {
     public string Name => Path.GetFileNameWithoutExtension(Source);
+
+    /// <summary>The case as <c>run</c> uses it, or as <c>relax</c> does: with only the table that drives it.</summary>
+    public CaseSpec For(bool relaxing) => relaxing
+        ? this with { Time = null, Relax = Relax ?? new RelaxSpec(), Output = Output with { SnapshotTimes = [] } }
+        : this with { Relax = null, Time = Time ?? throw Error("time", "this table is missing. Add [time] with end and steps, or use 'ipfc relax'.") };
+
+    public BadInputException Error(string key, string message) => new($"{Source}: {key}: {message}");
 }
 
 internal sealed record LatticeSpec
@@ -31,6 +41,9 @@ internal sealed record LatticeSpec
     public required double[][]? Basis { get; init; }
 
     public bool Dealias { get; init; }
+
+    /// <summary>With the identity for a basis that is still to be chosen.</summary>
+    public Lattice Build() => new(Projection, Basis ?? Matrices.Identity(Size.Length), Size);
 }
 
 /// <summary>The initial state is the sum of the parts that are given.</summary>
@@ -59,28 +72,6 @@ internal sealed record InitialSpec
     /// <c>indices = "identity"</c>: indices and fields refer to B = I and are mapped to the lattice's basis.
     /// </summary>
     public bool InIdentityBasis { get; init; }
-}
-
-internal sealed record TimeSpec
-{
-    public string Scheme { get; init; } = "sav-cn";
-
-    public required double End { get; init; }
-
-    /// <summary>Null only where <see cref="Tolerance"/> chooses the steps.</summary>
-    public int? Steps { get; init; }
-
-    /// <summary>Used by <c>etdrk4</c> alone, where it takes precedence over <see cref="Steps"/>.</summary>
-    public double? Tolerance { get; init; }
-
-    public bool ChebyshevNodes { get; init; }
-
-    public double C1 { get; init; } = 1e16;
-
-    /// <summary>Steps in each SDC window; null for one window.</summary>
-    public int? Window { get; init; }
-
-    public int Sweeps { get; init; } = 1;
 }
 
 internal sealed record OutputSpec

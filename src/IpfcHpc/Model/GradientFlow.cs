@@ -16,9 +16,6 @@ internal sealed class GradientFlow
         space.ForEachMode((slot, h) => L.Of(slot) = parameters.Symbol(lattice.WaveNumberSquared(h)));
     }
 
-    private GradientFlow(GradientFlow other, IEngine engine) =>
-        (Parameters, Lattice, Space, L, _engine) = (other.Parameters, other.Lattice, other.Space, other.L, engine);
-
     public ModelParameters Parameters { get; }
 
     public Lattice Lattice { get; }
@@ -33,9 +30,6 @@ internal sealed class GradientFlow
     /// <summary>Evaluations of N′ so far.</summary>
     public long Evaluations { get; set; }
 
-    /// <summary>The same flow with its products computed by another engine.</summary>
-    public GradientFlow Through(IEngine engine) => new(this, engine);
-
     /// <summary>
     /// One evaluation, with one reduction. <paramref name="load"/> puts φ into <see cref="Work"/>, and
     /// <paramref name="use"/> finds N′(φ) there. Both ride on the transform's own passes over memory.
@@ -48,12 +42,13 @@ internal sealed class GradientFlow
         return _engine.Evaluate(SweepCall.Of(ref load), SweepCall.Of(ref use));
     }
 
-    /// <summary>Puts N′(φ) into <paramref name="force"/>, and returns the energy of φ.</summary>
-    public Energy Force(Field phi, Field force) => Energy.Of(Evaluate(new Loading(L, phi, Work), new Copying(Work, force)));
+    /// <summary>An evaluation at φ, whose first sum is ⟨φ, Lφ⟩: see <see cref="Energy.Of"/>.</summary>
+    public Totals EvaluateAt<TUse>(Field phi, TUse use)
+        where TUse : struct, ISweep => Evaluate(new Loading(L, phi, Work), use);
 
     /// <summary>Puts W(φ) = Lφ + N′(φ) into <paramref name="gradient"/>, and returns the energy of φ.</summary>
     public Energy Gradient(Field phi, Field gradient) =>
-        Energy.Of(Evaluate(new Loading(L, phi, Work), new AddingLinearPart(L, phi, Work, gradient)));
+        Energy.Of(EvaluateAt(phi, new AddingLinearPart(L, phi, Work, gradient)));
 
     /// <summary>The true energy, for half the cost of an evaluation.</summary>
     public Energy EnergyOf(Field phi)

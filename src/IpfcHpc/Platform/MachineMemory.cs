@@ -5,10 +5,10 @@ namespace IpfcHpc.Platform;
 /// <summary>What Linux says about the memory of this node, control group and process.</summary>
 internal static class MachineMemory
 {
-    /// <summary>The most that the ranks of this node can have together, and what sets that limit.</summary>
+    /// <summary>What the ranks of this node can have together, and what sets that limit.</summary>
     public static (long Bytes, string Owner) Limit(string root = "/")
     {
-        var node = Kilobytes(Path.Combine(root, "proc/meminfo"), "MemTotal:") ?? long.MaxValue;
+        var node = Kilobytes(Path.Combine(root, "proc/meminfo"), "MemAvailable:") ?? long.MaxValue;
         var group = ControlGroupLimits(root).DefaultIfEmpty(long.MaxValue).Min();
         return group < node ? (group, "the control group (the job's --mem)") : (node, "this node");
     }

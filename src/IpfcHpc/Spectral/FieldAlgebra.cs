@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace IpfcHpc.Spectral;
@@ -27,14 +26,6 @@ internal static class FieldAlgebra
 
     /// <summary>The root mean square. Collective.</summary>
     public static double Norm(this ModeSpace space, Field x) => Math.Sqrt(space.Dot(x, x));
-
-    /// <summary>Adds to φ̂(h), and so to φ̂(−h), if this rank owns that kept mode.</summary>
-    public static void AddMode(this ModeSpace space, Field field, ReadOnlySpan<int> h, Complex value)
-    {
-        var (rank, slot, mirrored) = space.Layout.Locate(h);
-        if (rank == space.Ranks.Rank)
-            field.Add(slot, mirrored ? Complex.Conjugate(value) : value);
-    }
 
     private readonly struct Combining(double a, Field x, double b, Field y, Field to) : ISweep
     {

@@ -43,11 +43,29 @@ internal sealed unsafe class ModeSpace : IDisposable
 
     public Diagonal NewDiagonal() => new((Lanes*)Allocate(Layout.FieldBytes(Ranks.Rank) / 2));
 
+    /// <summary>f(D) for each mode.</summary>
+    public Diagonal NewDiagonal(Diagonal of, Func<double, double> function)
+    {
+        var result = NewDiagonal();
+        ForEachMode((slot, _) => result.Of(slot) = function(of.Of(slot)));
+        return result;
+    }
+
     /// <summary>Zeroed memory that lasts as long as this space.</summary>
     public void* Allocate(long bytes)
     {
         _buffers.Add(new NativeBuffer(bytes));
         return _buffers[^1].Start;
+    }
+
+    /// <summary>Runs work that makes fields of its own, and frees them afterwards.</summary>
+    public T Borrowing<T>(Func<T> work)
+    {
+        var kept = _buffers.Count;
+        var result = work();
+        _buffers[kept..].ForEach(buffer => buffer.Dispose());
+        _buffers.RemoveRange(kept, _buffers.Count - kept);
+        return result;
     }
 
     /// <summary>Applies a sweep to every local mode. No rank waits for another.</summary>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using IpfcHpc.Model;
+using IpfcHpc.Platform;
 using IpfcHpc.Spectral;
 
 namespace IpfcHpc.Stepping;
@@ -17,6 +18,9 @@ namespace IpfcHpc.Stepping;
 /// </summary>
 internal sealed class SavStepper(GradientFlow flow, double c1)
 {
+    /// <summary>The fields that it allocates.</summary>
+    public const int Fields = 2;
+
     private readonly Field _phi = flow.Space.NewField();
     private readonly Field _midpoint = flow.Space.NewField();
     private double? _pendingTau;
@@ -36,6 +40,10 @@ internal sealed class SavStepper(GradientFlow flow, double c1)
     /// <summary>R½/√F₁(φ̄) of the latest step.</summary>
     public double Ratio { get; private set; }
 
+    public string? Failure => Bulk + c1 > 0 || !double.IsFinite(Bulk)
+        ? null
+        : $"F₁ = mean N(φ) + C₁ is no longer positive. Raise time.c1 above {Units.Rounded(1.01 * flow.Parameters.Bulk.Depth)}, or leave it at its default.";
+
     /// <summary>Starts from <see cref="Phi"/>, with φ⁻¹ = φ⁰ and R = √F₁(φ⁰).</summary>
     public void Start()
     {
@@ -43,7 +51,7 @@ internal sealed class SavStepper(GradientFlow flow, double c1)
         Excess = Bulk = flow.EnergyOf(_phi).Bulk;
     }
 
-    /// <summary>One step. Until φ is next asked for, the flow's work field holds N′(φ̄).</summary>
+    /// <summary>One step, with one evaluation and one reduction.</summary>
     public void Advance(double tau)
     {
         var products = new ResolventProducts(flow.L, _phi, flow.Work, tau);

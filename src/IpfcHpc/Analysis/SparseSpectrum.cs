@@ -1,0 +1,126 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using IpfcHpc.Lattices;
+using IpfcHpc.Transforms;
+
+namespace IpfcHpc.Analysis;
+
+/// <summary>
+/// Products of spectra on the whole lattice, with no box, from their largest terms alone. They show what a
+/// box leaves out. An index is packed into one number, so that adding indices is adding numbers.
+/// </summary>
+internal static class SparseSpectrum
+{
+    /// <summary>N′(φ), one of each pair ±h, from about <paramref name="budget"/> terms of each product.</summary>
+    public static List<Mode> Force(IReadOnlyList<Mode> phi, Quartic bulk, int budget)
+    {
+        if (phi.Count == 0)
+            return [];
+        var axes = phi[0].Index.Length;
+        var terms = new Dictionary<long, Complex>();
+        foreach (var (h, value) in phi)
+            terms[Math.Abs(Pack(h))] = Pack(h) > 0 ? value : Complex.Conjugate(value);
+
+        // N′ = φ (ε − αφ + φ²)
+        var first = Unfold(terms);
+        var factor = Product(first, first, budget);
+        CollectionsMarshal.GetValueRefOrAddDefault(factor, 0, out _) += bulk.Epsilon;
+        foreach (var (key, value) in terms)
+            CollectionsMarshal.GetValueRefOrAddDefault(factor, key, out _) -= bulk.Alpha * value;
+
+        var force = new List<Mode>();
+        foreach (var (key, value) in Product(first, Unfold(factor), budget))
+        {
+            if (key != 0)
+                force.Add(new Mode(Unpack(key, axes), value));
+        }
+
+        return force;
+    }
+
+    /// <summary>The index as one number. Its sign is that of the last entry that is not 0.</summary>
+    public static long Pack(ReadOnlySpan<int> h)
+    {
+        var key = 0L;
+        for (var axis = h.Length - 1; axis >= 0; axis--)
+            key = (key << Bits(h.Length)) + h[axis];
+        return key;
+    }
+
+    private static int Bits(int axes) => Math.Min(31, 62 / axes);
+
+    private static int[] Unpack(long key, int axes)
+    {
+        var (h, bits) = (new int[axes], Bits(axes));
+        for (var axis = 0; axis < axes; axis++)
+        {
+            h[axis] = (int)(key << (64 - bits) >> (64 - bits));
+            key = (key - h[axis]) >> bits;
+        }
+
+        return h;
+    }
+
+    /// <summary>Both of each pair, the largest first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Terms Unfold(Dictionary<long, Complex> half)
+    {
+        var count = 2 * half.Count - (half.ContainsKey(0) ? 1 : 0);
+        var (keys, values, sizes, order) = (new long[count], new Complex[count], new double[count], new int[count]);
+        var next = 0;
+        foreach (var (key, value) in half)
+        {
+            (keys[next], values[next], sizes[next], order[next]) = (key, value, -value.Magnitude, next++);
+            if (key != 0)
+                (keys[next], values[next], sizes[next], order[next]) = (-key, Complex.Conjugate(value), -value.Magnitude, next++);
+        }
+
+        Array.Sort(sizes, order);
+        return new Terms(Array.ConvertAll(order, i => keys[i]), Array.ConvertAll(order, i => values[i]), Array.ConvertAll(sizes, size => -size));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Dictionary<long, Complex> Product(Terms a, Terms b, int budget)
+    {
+        var floor = a.Sizes[0] * b.Sizes[0];
+        for (var halving = 0; halving < 100 && CountAbove(a, b, floor / 2) <= budget; halving++)
+            floor /= 2;
+
+        var product = new Dictionary<long, Complex>(new Scrambling());
+        for (var i = 0; i < a.Keys.Length; i++)
+        {
+            for (var j = 0; j < b.Keys.Length && a.Sizes[i] * b.Sizes[j] > floor; j++)
+            {
+                if (a.Keys[i] + b.Keys[j] >= 0)
+                    CollectionsMarshal.GetValueRefOrAddDefault(product, a.Keys[i] + b.Keys[j], out _) += a.Values[i] * b.Values[j];
+            }
+        }
+
+        return product;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static long CountAbove(Terms a, Terms b, double floor)
+    {
+        var (count, partners) = (0L, b.Sizes.Length);
+        foreach (var size in a.Sizes)
+        {
+            while (partners > 0 && size * b.Sizes[partners - 1] <= floor)
+                partners--;
+            count += partners;
+        }
+
+        return count;
+    }
+
+    private sealed record Terms(long[] Keys, Complex[] Values, double[] Sizes);
+
+    /// <summary>The default hash folds the halves of a key together, where small indices cancel.</summary>
+    private sealed class Scrambling : IEqualityComparer<long>
+    {
+        public bool Equals(long x, long y) => x == y;
+
+        public int GetHashCode(long key) => (int)((ulong)key * 0x9E3779B97F4A7C15 >> 32);
+    }
+}

@@ -1,0 +1,68 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using IpfcHpc.Lattices;
+using IpfcHpc.Platform;
+
+namespace IpfcHpc.Cases;
+
+/// <summary>Collects the rows h, Re, Im of a case or table. A pair h, −h may be listed twice where the rows agree.</summary>
+/// <param name="box">The lattice that must keep every mode; null while its basis is unknown.</param>
+/// <param name="map">From the listed indices to the lattice's, where they differ.</param>
+internal sealed class ModeList(Lattice? box = null, IndexMap? map = null)
+{
+    private readonly Dictionary<int[], Complex> _seen = new(new IndexComparer());
+
+    /// <summary>One of each pair, as first listed.</summary>
+    public List<Mode> Modes { get; } = [];
+
+    /// <exception cref="FormatException">With what is wrong with the row.</exception>
+    public void Add(IReadOnlyList<double> row)
+    {
+        if (!row.All(double.IsFinite))
+            throw new FormatException("a number is not finite. Correct it.");
+        var h = new int[row.Count - 2];
+        for (var i = 0; i < h.Length; i++)
+        {
+            h[i] = double.IsInteger(row[i]) && Math.Abs(row[i]) < 1e9
+                ? (int)row[i]
+                : throw new FormatException($"the index {Units.Exact(row[i])} is not a whole number below 1e9. Write {h.Length} indices, then Re and Im.");
+        }
+
+        var value = new Complex(row[^2], row[^1]);
+        if (h.AsSpan().ContainsAnyExcept(0))
+            Add(new Mode(h, value));
+        else if (value.Magnitude > 1e-12)
+            throw new FormatException("the mode h = 0 is the mean, which this model holds at 0. Remove the row.");
+    }
+
+    /// <exception cref="FormatException">With what is wrong with the mode.</exception>
+    public void Add(Mode mode)
+    {
+        var (h, value) = mode;
+        var kept = map?.Apply(h) ?? h;
+        if (box?.Keeps(kept) == false)
+        {
+            throw new FormatException(
+                $"the mode ({Units.List(h)}) is outside the box, which keeps 2|h| < size on every axis. Remove it, " +
+                $"or raise lattice.size to [{Units.List(kept.Zip(box.Size, (index, n) => Math.Max(n, 2 * Math.Abs(index) + 2)))}].");
+        }
+
+        var (key, leading) = Lattice.Leads(h) ? (h, value) : (Array.ConvertAll(h, index => -index), Complex.Conjugate(value));
+        if (_seen.TryAdd(key, leading))
+            Modes.Add(new Mode(kept, value));
+        else if ((_seen[key] - leading).Magnitude > 1e-12 * leading.Magnitude + 1e-15)
+            throw new FormatException($"the mode ({Units.List(h)}) disagrees with an earlier row for it or for −h. φ is real, so −h holds the conjugate; list one of the two.");
+    }
+
+    private sealed class IndexComparer : IEqualityComparer<int[]>
+    {
+        public bool Equals(int[]? x, int[]? y) => x.AsSpan().SequenceEqual(y);
+
+        public int GetHashCode(int[] index)
+        {
+            var hash = default(HashCode);
+            hash.AddBytes(MemoryMarshal.AsBytes(index.AsSpan()));
+            return hash.ToHashCode();
+        }
+    }
+}

@@ -1,0 +1,35 @@
+using System.Runtime.CompilerServices;
+using IpfcHpc.Model;
+using IpfcHpc.Spectral;
+
+namespace IpfcHpc.Stationary;
+
+/// <summary>H = L + N″(φ), the second variation of the energy at φ.</summary>
+internal sealed class Hessian(GradientFlow flow, Field phi)
+{
+    /// <summary>Balances rounding against the difference's only error, δ² v³: both are near 10⁻¹⁰.</summary>
+    private const double Nudge = 1e-5;
+
+    /// <summary>σ, about the size of N″. Scaled by (L + σ)^(−½) on both sides, H is well conditioned.</summary>
+    public static double Shift(ModelParameters model) => 1 + Math.Abs(model.Epsilon);
+
+    /// <summary>N″(φ) v as the central difference of N′, so that engines need only one pointwise function.</summary>
+    public void Apply(Field v, Field result)
+    {
+        var delta = Nudge / Math.Max(flow.Space.Norm(v), 1e-100);
+        flow.Evaluate(new Nudging(phi, delta, v, flow.Work), new Copying(flow.Work, result));
+        flow.Evaluate(new Nudging(phi, -delta, v, flow.Work), new Differencing(flow.L, v, 0.5 / delta, flow.Work, result));
+    }
+
+    private readonly struct Nudging(Field phi, double delta, Field v, Field work) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums) => work[at] = phi[at] + delta * v[at];
+    }
+
+    private readonly struct Differencing(Diagonal l, Field v, double weight, Field behind, Field ahead) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums) => ahead[at] = l[at] * v[at] + weight * (ahead[at] - behind[at]);
+    }
+}

@@ -1,0 +1,196 @@
+using System.Runtime.CompilerServices;
+using IpfcHpc.Model;
+using IpfcHpc.Spectral;
+
+namespace IpfcHpc.Stepping;
+
+/// <summary>
+/// SAV/CN with spectral deferred correction. Written for the corrected ψ = φ + e, the paper's error equation is
+/// the Crank–Nicolson step again, with the predictor's ratio r = R½/√F₁ and a source that each sweep improves:
+/// <code>
+/// (1 + τL/2) Δψₖ = sₖ − τ (L ψₖⁿ + r N′(ψ̄ₖ)),    s₀ = 0
+/// sₖ₊₁ = sₖ − Δψₖ − ∫ W(ψₖ) dt
+/// </code>
+/// ψₖ is computed twice rather than stored, so one sweep holds one field a node. A whole window is solved at
+/// its first step; the others only move along its nodes.
+/// </summary>
+internal sealed class DeferredCorrection : Scheme
+{
+    private readonly TimeGrid _grid;
+    private readonly int _sweeps;
+    private readonly SavStepper _predictor;
+    private readonly ChebyshevIntegrator _integrator, _lastIntegrator;
+    private readonly Field _start, _zero;
+    private readonly double[] _ratios, _excesses, _bulks;
+
+    /// <summary>At node n + 1: first W, then its integral over step n, then the source, and last the solution.</summary>
+    private Field[] _nodes;
+
+    /// <summary>The sources, while another sweep needs the nodes for W.</summary>
+    private Field[] _sources;
+    private long _first;
+    private int _count, _passes;
+    private double _excess, _bulk;
+
+    public DeferredCorrection(GradientFlow flow, TimeGrid grid, int sweeps, double c1)
+        : base(flow)
+    {
+        (_grid, _sweeps, _predictor) = (grid, sweeps, new SavStepper(flow, c1));
+        (_start, _zero) = (Space.NewField(), Space.NewField());
+        (_nodes, _sources) = (Space.NewFields(grid.Window + 1), Space.NewFields(sweeps > 1 ? grid.Window + 1 : 0));
+        (_ratios, _excesses, _bulks) = (new double[grid.Window], new double[grid.Window], new double[grid.Window]);
+        _integrator = new ChebyshevIntegrator(Space, grid.Window);
+        _lastIntegrator = grid.Steps % grid.Window == 0 ? _integrator : new ChebyshevIntegrator(Space, grid.Steps % grid.Window);
+    }
+
+    public override Field State => AtRest ? _start : _nodes[Step - _first];
+
+    public override bool Finished => Step == _grid.Steps;
+
+    public override double Progress => (double)Math.Max(Step, _first + _count) / _grid.Steps;
+
+    public override double Bulk => _bulk;
+
+    public override double? Excess => _excess;
+
+    public override bool AtRest => Step % _grid.Window == 0 || Finished;
+
+    public override long StepsToNextRest => _grid.StepsFrom(Step);
+
+    public override IReadOnlyDictionary<string, double> SavedNumbers => new Dictionary<string, double> { ["excess"] = _excess };
+
+    public static double Fields(int window, int sweeps) => SavStepper.Fields + 2 + (sweeps > 1 ? 2.0 : 1.0) * (window + 1.0);
+
+    public override void Start() => _excess = Flow.EnergyOf(_start).Bulk;
+
+    public override void Advance()
+    {
+        if (AtRest && !SolveWindow())
+            return;
+        (_excess, _bulk) = (_excesses[Step - _first], _bulks[Step - _first]);
+        Time = _grid.Time(++Step);
+        if (AtRest)
+            Space.Copy(_nodes[_count], _start);
+    }
+
+    /// <summary>The cubic through the four nearest nodes of the window.</summary>
+    public override void Interpolate(double time, Field target)
+    {
+        var from = Math.Max(_first, Math.Min(Step - 2, _first + _count - 3));
+        var to = Math.Min(from + 3, _first + _count);
+        Space.Clear(target);
+        for (var node = from; node <= to; node++)
+        {
+            var weight = 1.0;
+            for (var other = from; other <= to; other++)
+                weight *= other == node ? 1 : (time - _grid.Time(other)) / (_grid.Time(node) - _grid.Time(other));
+            Space.Add(weight, _nodes[node - _first], target);
+        }
+    }
+
+    public override void Dispose()
+    {
+        _integrator.Dispose();
+        _lastIntegrator.Dispose();
+        base.Dispose();
+    }
+
+    protected override void Restore(IReadOnlyDictionary<string, double> numbers) => _excess = numbers["excess"];
+
+    private bool SolveWindow()
+    {
+        (_first, _count, _passes) = (Step, _grid.StepsFrom(Step), 0);
+        var solved = Predict();
+        for (var sweep = 1; solved && sweep <= _sweeps; sweep++)
+        {
+            (_count == _grid.Window ? _integrator : _lastIntegrator).Integrate(_nodes, _grid.Length(_first));
+            solved = ImproveSources(first: sweep == 1) && Correct(last: sweep == _sweeps);
+        }
+
+        return solved;
+    }
+
+    private bool Predict()
+    {
+        Space.Copy(_start, _predictor.Phi);
+        _predictor.Start();
+        Flow.Gradient(_start, _nodes[0]);
+        for (var n = 0; n < _count; n++)
+        {
+            _predictor.Advance(_grid.Tau(_first + n));
+            (_ratios[n], _excesses[n], Failure) = (_predictor.Ratio, _predictor.Excess, _predictor.Failure);
+            Flow.Gradient(_predictor.Phi, _nodes[n + 1]);
+            if (Failure is not null || !GoOn())
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Repeats the steps of ψₖ, turning the integrals at the nodes into sₖ₊₁.</summary>
+    private bool ImproveSources(bool first)
+    {
+        Rewind();
+        for (var n = 0; n < _count; n++)
+        {
+            var source = first ? _zero : _sources[n + 1];
+            Flow.Evaluate(new Copying(_predictor.Midpoint, Flow.Work), new Improving(StepWith(source, n), source, _nodes[n + 1]));
+            if (!GoOn())
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Takes the steps of ψₖ₊₁, and leaves it at the nodes, or its W if another sweep follows.</summary>
+    private bool Correct(bool last)
+    {
+        if (!last)
+            (_nodes, _sources) = (_sources, _nodes);
+        Rewind();
+        for (var n = 0; ; n++)
+        {
+            if (last)
+                Space.Copy(_predictor.Phi, _nodes[n]);
+            else
+                Flow.Gradient(_predictor.Phi, _nodes[n]);
+            if (n == _count)
+                return true;
+            _bulks[n] = Flow.Evaluate(new Copying(_predictor.Midpoint, Flow.Work), StepWith((last ? _nodes : _sources)[n + 1], n)).Bulk;
+            if (!GoOn())
+                return false;
+        }
+    }
+
+    private void Rewind()
+    {
+        Space.Copy(_start, _predictor.Phi);
+        Space.Copy(_start, _predictor.Midpoint);
+    }
+
+    private bool GoOn() => KeepGoing((_first + ++_passes / (1.0 + 2 * _sweeps)) / _grid.Steps);
+
+    private SourcedStep StepWith(Field source, int n) =>
+        new(Flow.L, _predictor.Phi, _predictor.Midpoint, Flow.Work, source, _grid.Tau(_first + n), _ratios[n]);
+
+    private readonly struct SourcedStep(Diagonal l, Field psi, Field midpoint, Field force, Field source, double tau, double ratio) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums) => Take(at);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Modes Take(long at)
+        {
+            var change = Lanes.One / (Lanes.One + tau / 2 * l[at]) * (source[at] - tau * (l[at] * psi[at] + ratio * force[at]));
+            psi[at] += change;
+            midpoint[at] = psi[at] + 0.5 * change;
+            return change;
+        }
+    }
+
+    private readonly struct Improving(SourcedStep step, Field source, Field integral) : ISweep
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Apply(long at, ref Sums sums) => integral[at] = source[at] - step.Take(at) - integral[at];
+    }
+}

@@ -1,0 +1,93 @@
+using IpfcHpc.Parallel;
+using IpfcHpc.Parallel.Mpi;
+using IpfcHpc.Platform;
+
+namespace IpfcHpc.Storage.Hdf5;
+
+/// <summary>
+/// The HDF5 library: under a launcher, the parallel build that matches the MPI in use. Every argument that
+/// ipfc passes is an integer or a pointer, so one signature serves all calls.
+/// </summary>
+internal static unsafe class Hdf5Library
+{
+    /// <summary>HDF5 is not thread-safe.</summary>
+    private static readonly Lock Gate = new();
+    private static readonly Lazy<SharedLibrary> Loaded = new(Load);
+
+    public static SharedLibrary Library => Loaded.Value;
+
+    public static bool IsParallel => Library.Has("H5Pset_fapl_mpio");
+
+    public static string Version
+    {
+        get
+        {
+            uint major, minor, release;
+            Status("H5get_libversion", (long)&major, (long)&minor, (long)&release);
+            return $"{major}.{minor}.{release}";
+        }
+    }
+
+    /// <summary>A predefined type or class, such as H5T_NATIVE_DOUBLE.</summary>
+    public static long Predefined(string name) => *(long*)Library[name + "_g"];
+
+    /// <summary>Calls a function that returns an identifier or a size.</summary>
+    public static long Call(string function, params ReadOnlySpan<long> arguments) => Checked(function, Invoke(Library, function, arguments));
+
+    /// <summary>Calls a function that returns an int.</summary>
+    public static int Status(string function, params ReadOnlySpan<long> arguments) => (int)Checked(function, (int)Invoke(Library, function, arguments));
+
+    /// <summary>For clean-up after a failure, when the first error is the one to report.</summary>
+    public static void Unchecked(string function, params ReadOnlySpan<long> arguments) => Invoke(Library, function, arguments);
+
+    private static long Checked(string function, long result) => result >= 0 ? result : throw new Hdf5Exception($"{function} failed");
+
+    private static long Invoke(SharedLibrary library, string function, ReadOnlySpan<long> arguments)
+    {
+        Span<long> a = stackalloc long[7];
+        arguments.CopyTo(a);
+        lock (Gate)
+        {
+            // Thread-safe builds keep this setting for each thread.
+            ((delegate* unmanaged<long, nint, nint, int>)library["H5Eset_auto2"])(0, 0, 0);
+            return ((delegate* unmanaged<long, long, long, long, long, long, long, long>)library[function])(a[0], a[1], a[2], a[3], a[4], a[5], a[6]);
+        }
+    }
+
+    private static SharedLibrary Load()
+    {
+        // ipfc locks the run's folder itself, and many cluster file systems cannot give HDF5 its locks.
+        Libc.SetDefaultEnvironment("HDF5_USE_FILE_LOCKING", "FALSE");
+        var mpi = (World.Join() as MpiCommunicator)?.Mpi;
+        bool Suits(SharedLibrary library) =>
+            mpi is null || (library.Has("H5Pset_fapl_mpio") && library.Has("MPI_Init") && library["MPI_Init"] == mpi.Library["MPI_Init"]);
+
+        var flavour = mpi?.Family == MpiFamily.Mpich ? "mpich" : "openmpi";
+        string[] builds = mpi is null ? ["_serial", "", "_openmpi", "_mpich"] : ["", "_parallel", $"_{flavour}"];
+        string[] versions = [".103", ".200", ".310", ".320", ""];
+        var cure = $"install libhdf5-{flavour}-103-1 (or libhdf5-{flavour}-dev) or load your cluster's {(mpi is null ? "" : "parallel ")}HDF5 module";
+        var library = SharedLibrary.Load(
+            mpi is null ? "HDF5" : $"Parallel HDF5 for {mpi.Version}", "IPFC_HDF5_LIBRARY",
+            builds.SelectMany(build => versions, (build, version) => $"libhdf5{build}.so{version}"), cure, Suits);
+        if (!Suits(library))
+            throw new MachineException($"IPFC_HDF5_LIBRARY names '{library.Name}', which is not a parallel build on {mpi!.Library.Name}. Name one that is, or unset it and {cure}.");
+
+        // HDF5's own exit handler crashes on a file that a full disk kept from closing.
+        ((delegate* unmanaged<int>)library["H5dont_atexit"])();
+        Invoke(library, "H5open", []);
+        return library;
+    }
+}
+
+/// <summary>A call of HDF5 failed. The caller knows the file, and so what that means.</summary>
+internal sealed class Hdf5Exception(string message) : IOException(message);
+
+/// <summary>An open HDF5 object.</summary>
+internal readonly record struct Hdf5Handle(long Id) : IDisposable
+{
+    public static implicit operator long(Hdf5Handle handle) => handle.Id;
+
+    public static Hdf5Handle From(string function, params ReadOnlySpan<long> arguments) => new(Hdf5Library.Call(function, arguments));
+
+    public void Dispose() => Hdf5Library.Unchecked("H5Idec_ref", Id);
+}

@@ -1,0 +1,159 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using IpfcHpc.Parallel;
+using IpfcHpc.Platform;
+using IpfcHpc.Spectral;
+using IpfcHpc.Storage.Hdf5;
+
+namespace IpfcHpc.Storage;
+
+/// <summary>
+/// Writes a field in NumPy's order. A rank's columns are scattered all over the file, so in each round the ranks
+/// first trade them for whole rows, and then each writes one contiguous piece of a few megabytes.
+/// </summary>
+internal sealed unsafe class SpectrumWriter : IDisposable
+{
+    private const long PieceBytes = 4 << 20;
+
+    private readonly ModeLayout _layout;
+    private readonly Communicator _ranks;
+
+    /// <summary>The places in a row of the file of all that the ranks send for it, in their order.</summary>
+    private readonly int[] _places;
+
+    /// <summary>Where each rank's part of <see cref="_places"/> starts.</summary>
+    private readonly int[] _starts;
+
+    /// <summary>Columns below this have h = 0 on the last axis, where the file holds both h and −h.</summary>
+    private readonly int _mirroredColumns;
+    private readonly int _rowLength, _rowsPerPiece;
+    private readonly NativeBuffer _sent, _received, _piece;
+
+    public SpectrumWriter(ModeSpace space)
+    {
+        (_layout, _ranks) = (space.Layout, space.Ranks);
+        var (size, split) = (_layout.Size, _layout.RowAxes);
+        (_rowLength, _rowsPerPiece) = (RowLength(_layout), RowsPerPiece(_layout, _ranks.Size));
+        _mirroredColumns = (int)ModeLayout.Product(Enumerable.Range(split, size.Length - 1 - split).Select(_layout.Kept)) / 2 + 1;
+
+        var (places, h) = (new List<int>(), new int[size.Length]);
+        _starts = new int[_ranks.Size + 1];
+        for (var rank = 0; rank < _ranks.Size; _starts[++rank] = places.Count)
+        {
+            var (first, end) = _layout.ColumnsOf(rank);
+            for (var column = first; column < end; column++)
+            {
+                _layout.ColumnIndex(column, h);
+                places.Add(Place(h, 1));
+                if (column > 0 && column < _mirroredColumns)
+                    places.Add(Place(h, -1));
+            }
+        }
+
+        _places = [.. places];
+        _sent = new NativeBuffer((long)_ranks.Size * _rowsPerPiece * Share(_ranks.Rank) * sizeof(Complex) + 1);
+        _received = new NativeBuffer((long)_rowsPerPiece * _places.Length * sizeof(Complex));
+        _piece = new NativeBuffer((long)_rowsPerPiece * _rowLength * sizeof(Complex));
+    }
+
+    /// <summary>About what its three buffers take on one rank.</summary>
+    public static long BufferBytes(ModeLayout layout, int ranks) => 3L * RowsPerPiece(layout, ranks) * RowLength(layout) * sizeof(Complex);
+
+    /// <summary>Returns the checksum. Collective.</summary>
+    public ulong Write(Field field, Hdf5Dataset dataset)
+    {
+        var (checksum, lineLength) = (0UL, _layout.Size[^1] / 2 + 1);
+        var (sent, received) = (new Route(_ranks.Size), new Route(_ranks.Size));
+        for (var round = 0L; round < _layout.RowPoints; round += (long)_ranks.Size * _rowsPerPiece)
+        {
+            long FirstRow(int rank) => Math.Min(_layout.RowPoints, round + (long)rank * _rowsPerPiece);
+            var (first, rows) = (FirstRow(_ranks.Rank), (int)(FirstRow(_ranks.Rank + 1) - FirstRow(_ranks.Rank)));
+            sent.Packed(rank => 2 * (FirstRow(rank + 1) - FirstRow(rank)) * Share(_ranks.Rank));
+            received.Packed(rank => 2L * rows * Share(rank));
+            Pack(field, round, FirstRow(_ranks.Size));
+            var request = _ranks.StartAllToAll((double*)_sent.Start, sent, (double*)_received.Start, received);
+            _ranks.Wait(ref request);
+
+            var piece = Assemble(rows);
+            checksum += SpectrumChecksum.Of(piece, lineLength, first * (_rowLength / lineLength));
+            dataset.Write(Hdf5Kind.Complex, first * _rowLength, piece);
+        }
+
+        return _ranks.WrappingSum(checksum);
+    }
+
+    public void Dispose() => Array.ForEach([_sent, _received, _piece], buffer => buffer.Dispose());
+
+    private static int RowLength(ModeLayout layout) => (int)ModeLayout.Product([.. layout.Size[layout.RowAxes..^1], layout.Size[^1] / 2 + 1]);
+
+    private static int RowsPerPiece(ModeLayout layout, int ranks) =>
+        (int)Math.Clamp(PieceBytes / sizeof(Complex) / RowLength(layout), 1, new Partition(layout.RowPoints, ranks).Largest);
+
+    /// <summary>Adding 0 makes −0 into 0, so that equal states are equal bytes.</summary>
+    private static Complex Canonical(Complex value) => new(value.Real + 0.0, value.Imaginary + 0.0);
+
+    private int Share(int rank) => _starts[rank + 1] - _starts[rank];
+
+    private int Place(int[] h, int sign)
+    {
+        var (size, place) = (_layout.Size, 0);
+        for (var axis = _layout.RowAxes; axis < size.Length - 1; axis++)
+            place = place * size[axis] + (sign * h[axis] + size[axis]) % size[axis];
+        return place * (size[^1] / 2 + 1) + h[^1];
+    }
+
+    /// <summary>The field's row for one of the file's, or −1 for a Nyquist row.</summary>
+    private int RowOf(long fileRow)
+    {
+        var (row, stride) = (0, 1);
+        for (var axis = _layout.RowAxes - 1; axis >= 0; stride *= _layout.Kept(axis--))
+        {
+            (fileRow, var index) = Math.DivRem(fileRow, _layout.Size[axis]);
+            if (2 * index == _layout.Size[axis])
+                return -1;
+            row += (int)((index + _layout.Reach[axis]) % _layout.Size[axis]) * stride;
+        }
+
+        return row;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Pack(Field field, long firstFileRow, long endFileRow)
+    {
+        var next = (Complex*)_sent.Start;
+        var (first, end) = _layout.ColumnsOf(_ranks.Rank);
+        for (var fileRow = firstFileRow; fileRow < endFileRow; fileRow++)
+        {
+            var row = RowOf(fileRow);
+            for (var local = 0; local < end - first; local++)
+            {
+                var (column, slot) = (first + local, (long)(local / Modes.Count) * _layout.GroupStride * Modes.Count + local % Modes.Count);
+                var value = row < 0 ? 0 : field.Get(slot + (long)row * Modes.Count);
+                var mirror = row < 0 || column >= _mirroredColumns ? 0 : Complex.Conjugate(field.Get(slot + (_layout.Rows - 1L - row) * Modes.Count));
+
+                // In column 0 one of the two is stored and the other is zero.
+                *next++ = Canonical(column == 0 ? value + mirror : value);
+                if (column > 0 && column < _mirroredColumns)
+                    *next++ = Canonical(mirror);
+            }
+        }
+    }
+
+    /// <summary>The piece's Nyquist entries are never written, and stay zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<Complex> Assemble(int rows)
+    {
+        var next = (Complex*)_received.Start;
+        for (var rank = 0; rank < _ranks.Size; rank++)
+        {
+            for (var row = 0; row < rows; row++)
+            {
+                var target = (Complex*)_piece.Start + (long)row * _rowLength;
+                foreach (var place in _places.AsSpan(_starts[rank], Share(rank)))
+                    target[place] = *next++;
+            }
+        }
+
+        return new Span<Complex>(_piece.Start, rows * _rowLength);
+    }
+}

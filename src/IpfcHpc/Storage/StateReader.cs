@@ -1,0 +1,142 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using IpfcHpc.Analysis;
+using IpfcHpc.Lattices;
+using IpfcHpc.Parallel;
+using IpfcHpc.Platform;
+using IpfcHpc.Spectral;
+using IpfcHpc.Storage.Hdf5;
+
+namespace IpfcHpc.Storage;
+
+/// <summary>A state file, read in pieces and never whole. Each rank opens it alone, so damage cannot hang a collective call.</summary>
+internal sealed class StateReader
+{
+    private const int PieceLength = 1 << 16;
+    private const string DamageMark = "is damaged or is not a state file";
+
+    private StateReader(string path, StateHeader header) => (Path, Header) = (path, header);
+
+    public string Path { get; }
+
+    public StateHeader Header { get; }
+
+    /// <exception cref="BadInputException">It is missing, damaged or of a newer format; see <see cref="IsDamage"/>.</exception>
+    public static StateReader Open(string path)
+    {
+        if (!File.Exists(path))
+            throw new BadInputException($"{path}: there is no such state file. Check the path.");
+        return Reading(path, file => new StateReader(path, StateHeader.Read(file, path)));
+    }
+
+    /// <summary>Whether a failure means that the file is unusable, rather than that this ipfc is too old for it.</summary>
+    public static bool IsDamage(BadInputException failure) => failure.Message.Contains(DamageMark, StringComparison.Ordinal);
+
+    /// <summary>The largest modes, from two passes over the file.</summary>
+    public Peaks Peaks(double error, int most) => Analysis.Peaks.Select(Header.Lattice, Scan, Communicator.Alone, error, most);
+
+    /// <summary>Visits one of each pair ±h of the spectrum.</summary>
+    public void Scan(CoefficientVisitor visit) => Scan(StateWriter.Spectrum, Communicator.Alone, (h, value) =>
+    {
+        if (Lattice.Leads(h))
+            visit(h, value);
+    }, () => { });
+
+    /// <summary>
+    /// Adds a dataset to a field of any size, on any ranks. Returns the mean square of the modes that the field
+    /// has no room for. Collective.
+    /// </summary>
+    public double AddTo(Field field, ModeSpace space, Lattice lattice, string dataset = StateWriter.Spectrum, IndexMap? map = null)
+    {
+        using var phase = space.Clock.Enter(Phase.Files);
+        var (router, image, lost) = (new ModeRouter(space, field), new int[lattice.Axes], 0.0);
+        var exact = space.Ranks.Together(() => StoredChecksum(dataset) is not null);
+        Scan(dataset, space.Ranks, (h, value) =>
+        {
+            // Where the file holds both h and −h, irfftn takes their mean. In ipfc's own files they agree.
+            if (h[^1] == 0 && exact && !Lattice.Leads(h))
+                return;
+            var weight = h[^1] == 0 && !exact ? 0.5 : 1;
+            map?.Apply(h, image);
+            if (lattice.Keeps(map is null ? h : image))
+                router.Add(map is null ? h : image, weight * value);
+            else
+                lost += 2 * weight * (value.Real * value.Real + value.Imaginary * value.Imaginary);
+        }, router.Deliver);
+        return space.Ranks.Sum(lost);
+    }
+
+    private static T Reading<T>(string path, Func<Hdf5File, T> read)
+    {
+        try
+        {
+            using var file = Hdf5File.Open(path);
+            return read(file);
+        }
+        catch (Exception e) when (e is Hdf5Exception or InvalidDataException)
+        {
+            throw Damaged(path, e is Hdf5Exception ? $"HDF5 cannot read it ({e.Message})" : e.Message);
+        }
+    }
+
+    private static BadInputException Damaged(string path, string cause) => new($"{path} {DamageMark}: {cause}.");
+
+    private ulong? StoredChecksum(string name) => Reading(Path, file =>
+    {
+        using var dataset = file.Has(name.Split('/')[0]) && file.Has(name) ? file.OpenDataset(name) : throw new InvalidDataException($"it has no /{name}");
+        if (!dataset.IsComplex || !dataset.Shape.SequenceEqual(Header.Shape))
+            throw new InvalidDataException($"/{name} is not a complex array of shape ({string.Join(", ", Header.Shape)}), as rfftn gives for /size");
+        return dataset.Attributes.Checksum(SpectrumChecksum.Attribute) ?? (Header.Checkpoint is null ? null : throw new InvalidDataException($"/{name} has no checksum"));
+    });
+
+    /// <summary>The ranks share out the lines, and all call <paramref name="afterPiece"/> equally often.</summary>
+    private void Scan(string name, Communicator ranks, CoefficientVisitor visit, Action afterPiece)
+    {
+        var expected = ranks.Together(() => StoredChecksum(name));
+        var lineLength = (int)Header.Shape[^1];
+        var lines = new Partition(ModeLayout.Product(Header.Lattice.Size[..^1]), ranks.Size);
+        var linesPerPiece = (int)Math.Clamp(PieceLength / lineLength, 1, lines.Largest);
+        var (buffer, checksum) = (new Complex[linesPerPiece * lineLength], 0UL);
+        for (var done = 0L; done < lines.Largest; done += linesPerPiece)
+        {
+            var (first, count) = (lines.First(ranks.Rank) + done, (int)Math.Clamp(lines.Count(ranks.Rank) - done, 0, linesPerPiece));
+            checksum += ranks.Together(() => Reading(Path, file =>
+            {
+                var piece = buffer.AsSpan(0, count * lineLength);
+                using var dataset = file.OpenDataset(name);
+                dataset.Read(Hdf5Kind.Complex, first * lineLength, piece);
+                Visit(piece, first, visit);
+                return SpectrumChecksum.Of(piece, lineLength, first);
+            }));
+            afterPiece();
+        }
+
+        if (expected is not null && ranks.WrappingSum(checksum) != expected)
+            throw Damaged(Path, $"/{name} does not match its checksum{(Header.Checkpoint is null ? ". If you changed it on purpose, delete its attribute checksum" : "")}");
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Visit(ReadOnlySpan<Complex> piece, long line, CoefficientVisitor visit)
+    {
+        var (lattice, lineLength) = (Header.Lattice, Header.Lattice.Size[^1] / 2 + 1);
+        Span<int> h = stackalloc int[lattice.Axes];
+        for (var start = 0; start < piece.Length; start += lineLength, line++)
+        {
+            var rest = line;
+            for (var axis = h.Length - 2; axis >= 0; axis--)
+            {
+                (rest, var index) = Math.DivRem(rest, lattice.Size[axis]);
+                h[axis] = (int)(2 * index > lattice.Size[axis] ? index - lattice.Size[axis] : index);
+            }
+
+            for (h[^1] = 0; h[^1] < lineLength; h[^1]++)
+            {
+                var value = piece[start + h[^1]];
+                if (!Complex.IsFinite(value))
+                    throw new InvalidDataException("it holds values that are not finite");
+                if (value != 0 && lattice.Keeps(h))
+                    visit(h, value);
+            }
+        }
+    }
+}
