@@ -6,14 +6,9 @@ namespace IpfcHpc.Analysis;
 /// <summary>The points origin + i × across + j × up of physical space, for i &lt; columns and j &lt; rows.</summary>
 internal sealed record Window(double[] Origin, double[] Across, double[] Up, int Columns, int Rows)
 {
-    /// <summary>
-    /// A square of the given width around a centre, in the plane of two orthonormal directions: x and y by
-    /// default. On a line it is one row.
-    /// </summary>
-    public static Window Square(double[] centre, double width, int points, double[]? across = null, double[]? up = null)
+    /// <summary>A square around a centre, along two orthonormal directions. On a line it is one row.</summary>
+    public static Window Square(double[] centre, double width, int points, double[] across, double[] up)
     {
-        double[] Axis(int which) => [.. centre.Select((_, i) => i == which ? 1.0 : 0.0)];
-        (across, up) = (across ?? Axis(0), up ?? Axis(1));
         var spacing = width / (points - 1);
         return new Window(
             [.. centre.Select((x, i) => x - width / 2 * (across[i] + up[i]))],

@@ -62,7 +62,12 @@ internal static class World
     public static bool AllRanksFailed()
     {
         if (s_ranks is null)
+        {
+            // MPI did not start. A launcher kills all ranks when one exits, so give the first time to say why.
+            Thread.Sleep(IsRoot ? TimeSpan.Zero : PatienceWithOtherRanks);
             return true;
+        }
+
         var request = s_ranks.Mpi.StartBarrier(s_failures!.Handle);
         for (var waited = Stopwatch.StartNew(); !s_failures.Test(ref request); Thread.Sleep(1))
         {

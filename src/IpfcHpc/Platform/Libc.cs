@@ -14,6 +14,27 @@ internal static unsafe partial class Libc
 
     public static void YieldProcessor() => _ = sched_yield();
 
+    /// <summary>
+    /// Writes to standard output (1) or error (2). .NET's console would send escape codes to a launcher's
+    /// pseudo-terminal. A reader that has gone away is no reason to end a run, so failures are ignored.
+    /// </summary>
+    public static void Print(int descriptor, string text)
+    {
+        const int Interrupted = 4;
+        var bytes = System.Text.Encoding.UTF8.GetBytes(text);
+        fixed (byte* start = bytes)
+        {
+            for (nint done = 0, written; done < bytes.Length; done += Math.Max(0, written))
+            {
+                written = write(descriptor, start + done, bytes.Length - done);
+                if (written < 0 && Marshal.GetLastPInvokeError() is not (Interrupted or WouldBlock))
+                    return;
+            }
+        }
+    }
+
+    public static bool IsTerminal(int descriptor) => isatty(descriptor) == 1;
+
     /// <summary>Asks for huge pages. It is only advice, so a refusal is no error.</summary>
     public static void PreferHugePages(void* start, long bytes) => _ = madvise(start, (nuint)bytes, 14);
 
@@ -80,6 +101,12 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8, SetLastError = true)]
     private static partial int open(string path, int flags, int mode);
+
+    [LibraryImport("libc", SetLastError = true)]
+    private static partial nint write(int file, byte* bytes, nint count);
+
+    [LibraryImport("libc")]
+    private static partial int isatty(int file);
 
     [LibraryImport("libc")]
     private static partial int sched_yield();

@@ -29,6 +29,10 @@ internal sealed class StateReader
         return Reading(path, file => new StateReader(path, StateHeader.Read(file, path)));
     }
 
+    /// <inheritdoc cref="Open"/>
+    public static StateReader OpenCheckpoint(string path) =>
+        Open(path) is { Header.Checkpoint: not null } reader ? reader : throw Damaged(path, "it has no attribute checkpoint");
+
     /// <summary>Whether a failure means that the file is unusable, rather than that this ipfc is too old for it.</summary>
     public static bool IsDamage(BadInputException failure) => failure.Message.Contains(DamageMark, StringComparison.Ordinal);
 

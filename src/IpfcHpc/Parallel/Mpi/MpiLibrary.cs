@@ -44,9 +44,6 @@ internal abstract unsafe class MpiLibrary(SharedLibrary library)
         Libc.SetDefaultEnvironment("UCX_ERROR_SIGNALS", "");
         Libc.SetDefaultEnvironment("UCX_DEBUG_SIGNO", "0");
 
-        // Shared file pointers are never used, and their locks and semaphores outlive a killed job.
-        Libc.SetDefaultEnvironment("OMPI_MCA_sharedfp", "^sm,lockedfile,individual");
-
         const string Variable = "IPFC_MPI_LIBRARY";
         var library = family == MpiFamily.OpenMpi
             ? SharedLibrary.Load("Open MPI", Variable, ["libmpi.so.40"], "install openmpi-bin or load your cluster's Open MPI module")

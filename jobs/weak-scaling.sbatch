@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Weak scaling: a grid that grows with the ranks. It ends with scaling.csv and scaling.png in OUT.
+# Edit down to the line of dashes, and ask for the nodes of the largest run.
+#SBATCH --job-name=ipfc-weak
+#SBATCH --nodes=4
+#SBATCH --ntasks-per-node=64
+#SBATCH --exclusive
+#SBATCH --time=01:00:00
+
+# module load openmpi hdf5-parallel fftw
+IPFC=${IPFC:-ipfc}                    # the program
+CASE=${CASE:-five-scales.toml}   # 'ipfc example five-scales' prints this one
+OUT=${OUT:-runs/weak}
+MPI=${MPI:-pmix}                      # pmix for Open MPI, pmi2 for MPICH's family
+RANKS=${RANKS:-16,32,64,128,256}
+SIZE=${SIZE:-64}                     # of the first run
+STEPS=${STEPS:-100}
+# ------------------------------------------------------------------------------------------------------------
+set -eu
+
+# Without the job's node count, srun takes only the nodes that each run fills.
+unset SLURM_JOB_NUM_NODES SLURM_NNODES
+"$IPFC" scaling "$CASE" --weak --ranks="$RANKS" --out="$OUT" --resume \
+  --launcher="srun --mpi=$MPI --distribution=block,Pack --kill-on-bad-exit=1" \
+  --set="lattice.size=$SIZE" --set="time.steps=$STEPS" --set="output.history_every=$STEPS" --set='output.snapshot_times=[]'

@@ -1,0 +1,87 @@
+using IpfcHpc.Analysis;
+using IpfcHpc.Cases;
+using IpfcHpc.Cli.Pictures;
+using IpfcHpc.Platform;
+using IpfcHpc.Storage;
+
+namespace IpfcHpc.Cli.Reports;
+
+/// <summary>A run's report.html, and its pictures as files beside it.</summary>
+internal static class RunReport
+{
+    /// <summary>Far below one step of colour.</summary>
+    private const double DroppedShare = 1e-6;
+
+    public static void Write(StoredRun run, Stability? stability, Func<StateHeader, View> viewOf, Action<string> warn)
+    {
+        var page = new HtmlPage(run.Summary?.Text("name") ?? run.Label);
+        Directory.CreateDirectory(run.Folder.Pictures);
+        (byte[], string) Saved(Picture picture, string name) => (picture.Save(Path.Combine(run.Folder.Pictures, name + ".png")), name);
+
+        AddOutcome(page, run);
+        if (run.Summary?.Findings() is { } findings)
+        {
+            page.Heading("The final state");
+            page.Facts(FindingsText.Rows(findings, stability));
+            if (findings.Advice(run.Spec.Initial.InIdentityBasis) is { } advice)
+                page.Notice(Sentence(advice));
+        }
+
+        if (run.History.Count > 0)
+        {
+            page.Heading("Energy");
+            var relaxing = run.Spec.Time is null;
+            var energy = Saved(HistoryPictures.Energies(run.History, relaxing), "energy");
+            page.Pictures(relaxing ? [energy, Saved(HistoryPictures.Residuals(run.History), "residual")] : [energy]);
+        }
+
+        foreach (var state in run.States)
+        {
+            var (header, name) = (state.Header, Path.GetFileNameWithoutExtension(state.Path));
+            var title = run.Spec.Time is null ? $"iteration {header.Step}" : $"t = {Units.Rounded(header.Time, 6)}";
+            page.Heading($"{Path.GetRelativePath(run.Folder.Root, state.Path)}: {title}");
+            try
+            {
+                var (peaks, view) = (state.Peaks(DroppedShare, View.MostPeaks), viewOf(header));
+                page.Paragraph(
+                    $"Energy {Units.Exact(header.Energy)}; structure: {Structure.Of(peaks).Name}. Drawn from {Units.Count(peaks.Modes.Count, "pair")} " +
+                    $"of modes; the rest change φ by at most {Units.Rounded(peaks.Dropped, 2)}. Grey lines mark |k| = qⱼ.");
+                page.Pictures(
+                    Saved(StatePictures.Morphology(peaks, view, $"Morphology, {title}"), $"morphology-{name}"),
+                    Saved(StatePictures.Diffraction(peaks, header.Scales, view, $"Diffraction pattern, {title}"), $"diffraction-{name}"));
+            }
+            catch (BadInputException e) when (StateReader.IsDamage(e))
+            {
+                warn(e.Message);
+                page.Notice(e.Message);
+            }
+        }
+
+        page.Heading("The case as run");
+        page.Listing(run.Spec.ToToml());
+        DurableFile.WriteText(run.Folder.Report, page.ToString());
+    }
+
+    private static string Sentence(string message) => message is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : message;
+
+    private static void AddOutcome(HtmlPage page, StoredRun run)
+    {
+        var (spec, summary) = (run.Spec, run.Summary);
+        string? Number(string key, Func<double, string> format) => summary?.Number(key) is { } value ? format(value) : null;
+        if (summary?.Text("message") is { } message)
+            page.Notice(Sentence(message));
+        page.Facts(
+            ["status", summary?.Text("status") ?? "interrupted"],
+            ["model", $"ε = {Units.Exact(spec.Model.Epsilon)}, α = {Units.Exact(spec.Model.Alpha)}, c = {Units.Exact(spec.Model.C)}"],
+            ["scales", string.Join(", ", spec.Model.Scales.Select(scale => Units.Rounded(scale, 8)))],
+            ["lattice", $"{spec.Lattice.Symmetry ?? "given projection"}, {Units.List(spec.Lattice.Size, " × ")}{(spec.Lattice.Dealias ? ", dealiased" : "")}"],
+            ["scheme", summary?.Text("scheme")],
+            ["reached", Number("steps", steps => spec.Time is null ? $"iteration {steps}" : $"t = {Number("time", Units.Exact)} in {Units.Count((long)steps, "step")}")],
+            ["energy", Number("energy", Units.Exact)],
+            ["modified energy", Number("modified_energy", Units.Exact)],
+            ["stepping", Number("stepping_seconds", seconds =>
+                $"{Units.Duration(seconds)} on {summary!.Number("ranks")} × {summary.Number("threads")} ranks × threads, {summary.Text("engine")} engine")],
+            ["peak memory", Number("peak_memory_bytes", Units.Bytes)],
+            ["ipfc", summary?.Text("program_version")]);
+    }
+}
