@@ -34,7 +34,7 @@ internal static class Arguments
 
         if (!Commands.TryGetValue(args[0], out var type))
             throw new BadInputException($"{TextFile.Quote(args[0])} is not a command. Did you mean {CaseKeys.Nearest(args[0], Commands.Keys)}? 'ipfc --help' lists them.");
-        using var parser = new Parser(settings => (settings.HelpWriter, settings.AllowMultiInstance, settings.CaseInsensitiveEnumValues) = (null, true, true));
+        using var parser = NewParser();
         var wantsHelp = args.Contains("--help");
         var result = parser.ParseArguments(wantsHelp ? [args[0], "--help"] : SettingsLast(args), type);
         if (result.Value is Command command)
@@ -47,6 +47,16 @@ internal static class Arguments
 
     public static IEnumerable<string> OptionNames(Type command) =>
         command.GetProperties().Select(property => property.GetCustomAttribute<OptionAttribute>()?.LongName).OfType<string>();
+
+    /// <summary>The parser asks for the console's width, and .NET would then send escape codes to any capable terminal.</summary>
+    private static Parser NewParser()
+    {
+        var terminal = Environment.GetEnvironmentVariable("TERM");
+        Environment.SetEnvironmentVariable("TERM", null);
+        var parser = new Parser(settings => (settings.HelpWriter, settings.AllowMultiInstance) = (null, true));
+        Environment.SetEnvironmentVariable("TERM", terminal);
+        return parser;
+    }
 
     private static VerbAttribute Verb(Type command) => command.GetCustomAttribute<VerbAttribute>()!;
 

@@ -44,6 +44,7 @@ internal sealed record Structure(int Symmetry, bool Periodic, string Name)
             (true, 3, 3 or 4) when orders.Length is 12 or 24 => "cubic",
             (false, 3, 5) when orders.Length == 60 => "icosahedral",
             (true, _, _) => $"{symmetry}-fold crystal",
+            (_, _, 1) => "aperiodic",
             _ => $"{symmetry}-fold",
         });
     }

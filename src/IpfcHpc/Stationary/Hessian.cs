@@ -10,6 +10,9 @@ internal sealed class Hessian(GradientFlow flow, Field phi)
     /// <summary>Balances rounding against the difference's only error, δ² v³: both are near 10⁻¹⁰.</summary>
     private const double Nudge = 1e-5;
 
+    /// <summary>A multiple of the identity that <see cref="Apply"/> adds to H.</summary>
+    public double Added { get; set; }
+
     /// <summary>σ, about the size of N″. Scaled by (L + σ)^(−½) on both sides, H is well conditioned.</summary>
     public static double Shift(ModelParameters model) => 1 + Math.Abs(model.Epsilon);
 
@@ -18,7 +21,7 @@ internal sealed class Hessian(GradientFlow flow, Field phi)
     {
         var delta = Nudge / Math.Max(flow.Space.Norm(v), 1e-100);
         flow.Evaluate(new Nudging(phi, delta, v, flow.Work), new Copying(flow.Work, result));
-        flow.Evaluate(new Nudging(phi, -delta, v, flow.Work), new Differencing(flow.L, v, 0.5 / delta, flow.Work, result));
+        flow.Evaluate(new Nudging(phi, -delta, v, flow.Work), new Differencing(flow.L, Added, v, 0.5 / delta, flow.Work, result));
     }
 
     private readonly struct Nudging(Field phi, double delta, Field v, Field work) : ISweep
@@ -27,9 +30,9 @@ internal sealed class Hessian(GradientFlow flow, Field phi)
         public void Apply(long at, ref Sums sums) => work[at] = phi[at] + delta * v[at];
     }
 
-    private readonly struct Differencing(Diagonal l, Field v, double weight, Field behind, Field ahead) : ISweep
+    private readonly struct Differencing(Diagonal l, double added, Field v, double weight, Field behind, Field ahead) : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Apply(long at, ref Sums sums) => ahead[at] = l[at] * v[at] + weight * (ahead[at] - behind[at]);
+        public void Apply(long at, ref Sums sums) => ahead[at] = l[at] * v[at] + added * v[at] + weight * (ahead[at] - behind[at]);
     }
 }
