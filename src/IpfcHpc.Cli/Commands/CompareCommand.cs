@@ -47,8 +47,8 @@ internal sealed class CompareCommand : ViewCommand
             var last = run.History[^1];
             foreach (var time in differences.Select(entry => entry.Time).Append(last.Time).Distinct())
             {
-                var energy = StoredRun.EnergyAt(run.History, time);
-                rows.Add([run.Label, time, energy, energy - (reference is null ? double.NaN : StoredRun.EnergyAt(reference.History, time)),
+                var energy = run.History.EnergyAt(time);
+                rows.Add([run.Label, time, energy, energy - (reference is null ? double.NaN : reference.History.EnergyAt(time)),
                     differences.Where(entry => entry.Time == time).Select(entry => entry.Largest).DefaultIfEmpty(double.NaN).First()]);
             }
         }

@@ -1,4 +1,3 @@
-using IpfcHpc.Cli.Reports;
 using IpfcHpc.Storage;
 using ScottPlot;
 
@@ -33,7 +32,7 @@ internal static class HistoryPictures
         foreach (var (label, history) in runs)
         {
             picture.Line(
-                BeforeBlowUp(history).Select(row => (row.Time, reference is null ? row.Energy : Math.Log10(Math.Abs(row.Energy - StoredRun.EnergyAt(reference, row.Time))))),
+                BeforeBlowUp(history).Select(row => (row.Time, reference is null ? row.Energy : Math.Log10(Math.Abs(row.Energy - reference.EnergyAt(row.Time))))),
                 label);
         }
 

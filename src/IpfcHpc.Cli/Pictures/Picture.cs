@@ -52,7 +52,7 @@ internal sealed class Picture
         return picture;
     }
 
-    public static NumericAutomatic PlainTicks() => new() { LabelFormatter = value => Signed(Units.Rounded(Math.Abs(value) < 1e-300 ? 0 : value, 10)) };
+    public static NumericAutomatic PlainTicks() => new() { TickDensity = 0.6, LabelFormatter = value => Signed(Units.Rounded(Math.Abs(value) < 1e-300 ? 0 : value, 10)) };
 
     /// <summary>For an axis that holds logarithms to base 10.</summary>
     public static NumericAutomatic PowerTicks() => new()

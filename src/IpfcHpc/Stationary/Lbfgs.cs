@@ -39,8 +39,7 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
         Space.Combine(1, Trial, -1, State, _steps[newest]);
         Space.Combine(1, TrialGradient, -1, Gradient, _changes[newest]);
         _curvatures[newest] = Space.Dot(_steps[newest], _changes[newest]);
-        Accept(trial);
-        return true;
+        return Accept(trial);
     }
 
     protected override void Restore(IReadOnlyDictionary<string, double> numbers)

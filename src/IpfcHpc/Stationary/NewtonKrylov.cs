@@ -4,15 +4,18 @@ using IpfcHpc.Spectral;
 namespace IpfcHpc.Stationary;
 
 /// <summary>
-/// Newton's method with pseudo-transient continuation: (H + μ) δ = −W, with μ in proportion to the residual.
-/// Near a stationary state, even a saddle, that is Newton's step and reaches it. Far from any, where Newton's
-/// steps would jump about chaotically, it is an implicit step of the flow, of length 1/μ.
+/// Newton's method, H δ = −W, which reaches the nearest stationary state even where that is a saddle. Where none
+/// is near, its steps would jump about chaotically, so the flow leads to one: (H + μ) δ = −W is an implicit step
+/// of length 1/μ, with μ in proportion to the residual (pseudo-transient continuation).
 /// </summary>
 internal sealed class NewtonKrylov : StationarySolver
 {
     public const int OwnFields = Minres.Fields + 1;
 
-    /// <summary>μ over the scaled residual. The larger, the nearer to a saddle a start must be to reach it.</summary>
+    /// <summary>Newton's step is trusted up to this share of the state's own size.</summary>
+    private const double Near = 0.2;
+
+    /// <summary>μ over the scaled residual.</summary>
     private const double Damping = 4;
 
     private readonly Hessian _hessian;
@@ -29,22 +32,32 @@ internal sealed class NewtonKrylov : StationarySolver
 
     protected override bool Iterate()
     {
-        // Solving more closely would only chase the translations and phasons, which H does not resist.
-        var accuracy = Math.Clamp(Current.Scaled, 1e-4, 1e-2);
-        _hessian.Added = Damping * Current.Scaled;
-        for (var attempt = 0; attempt < 24; attempt++, _hessian.Added *= 4)
+        if (!Solve(shift: 0))
+            return false;
+        var isNear = Space.Norm(_direction) < Near * Space.Norm(State);
+        for (var length = 1.0; isNear && length > 0.01; length /= 2)
         {
-            if (!_minres.Solve(Gradient, accuracy, _direction))
+            if (Try(-length, _direction) is var trial && trial.Scaled < (1 - 0.1 * length) * Current.Scaled)
+                return Accept(trial);
+        }
+
+        for (var attempt = 0; attempt < 24; attempt++)
+        {
+            if (!Solve(shift: Damping * Current.Scaled * Math.Pow(4, attempt)))
                 return false;
             var trial = Try(-1, _direction);
             if (trial.Scaled < 0.999 * Current.Scaled || trial.Energy.Total < Current.Energy.Total - Current.Energy.Rounding)
-            {
-                Accept(trial);
-                return true;
-            }
+                return Accept(trial);
         }
 
         GiveUp("no step lowers the residual or the energy", "Raise relax.tolerance, or use --target minimum.");
         return false;
+    }
+
+    /// <summary>Solving more closely would only chase the translations and phasons, which H does not resist.</summary>
+    private bool Solve(double shift)
+    {
+        _hessian.Added = shift;
+        return _minres.Solve(Gradient, Math.Clamp(Current.Scaled, 1e-4, 1e-2), _direction);
     }
 }

@@ -88,11 +88,13 @@ internal abstract class StationarySolver : Scheme
         return Measure(Trial, TrialGradient);
     }
 
-    protected void Accept(Measures trial)
+    /// <summary>Moves to the trial state. Always true, for <see cref="Iterate"/> to return.</summary>
+    protected bool Accept(Measures trial)
     {
         Space.Copy(Trial, _phi);
         Space.Copy(TrialGradient, _gradient);
         Current = trial;
+        return true;
     }
 
     protected void GiveUp(string reason, string cure) => Failure =

@@ -1,0 +1,71 @@
+using System.Numerics;
+using IpfcHpc.Cases;
+using IpfcHpc.Lattices;
+
+namespace IpfcHpc.Tests.Cases;
+
+public class ModeTableTests : InScratchFolder
+{
+    [Theory]
+    [InlineData("1 0 0.5 -0.001\n-2 3 0.25 0")]
+    [InlineData("Seed for run 12\n\nh1\th2\tRe\tIm\n1\t0\t0.5\t-0.001\n\n-2\t3\t0.25\t0\t\n")]
+    [InlineData("# comment\nh1,h2,re,im\n1,0,0.5,-1e-3 # first\n,,,\n-2, 3, .25, 0,\n")]
+    [InlineData("\"h1\";\"h2\";\"Re\";\"Im\"\n1;0;0,5;-0,001\n-2;3;0,25;0")]
+    [InlineData("1\t0\t0,5\t-1,0E-03\n-2\t3\t0,25\t0")]
+    [InlineData("1,0,\"0,5\",\"-0,001\"\n-2,3,\"0,25\",0")]
+    [InlineData("1.000000000000000000e+00 0.000000000000000000e+00 5.0e-01 -1.0e-03\n-2.0e+00 3.0e+00 2.5e-01 0.0e+00")]
+    [InlineData("[[ 1.  0.  0.5 -0.001]\n [-2.  3.  0.25 0.]]")]
+    [InlineData("% MATLAB\n1 0 0.5 - 0.001i\n-2 3 0.25 + 0i")]
+    [InlineData("1 0 (0.5-0.001j)\n-2 3 (0.25+0j)")]
+    [InlineData("! Fortran\n  1  0  0.5D+00 -1.0d-3\n -2  3  2.5-001  0.0")]
+    [InlineData("1 0 (0.5,-1.0E-03)\n-2 3 (0.25, 0.0)")]
+    [InlineData("+1\u00A00 0.5 −1 × 10⁻³\n–2 3 0.25 0")]
+    [InlineData(",im,re,h2,h1\n0,-0.001,0.5,0,1\n1,0,0.25,3,-2")]
+    [InlineData("1 0 0.5 -0.001\n-1 0 0.5 0.001\n-2 3 0.25 0\n0 0 0 0")]
+    public void TablesAsPeopleSaveThemGiveTheSameModes(string table) =>
+        Assert.Equal([("1,0", new Complex(0.5, -0.001)), ("-2,3", 0.25)], Read(table).Select(mode => (string.Join(',', mode.Index), mode.Value)));
+
+    [Theory]
+    [InlineData("1 0 0.5 0\n2 0 0.5", ":2: the row has 3 numbers")]
+    [InlineData("1,0,0,5,0,1", "6 numbers")]
+    [InlineData("1;0;0,5;0\n2;0;1.000;0", "one decimal mark")]
+    [InlineData("1 0 0.5 0\ntotal 0 0.5 0", "'total' is not a number")]
+    [InlineData("1.5 0 0.5 0", "not a whole number")]
+    [InlineData("1 0 NaN 0", "not finite")]
+    [InlineData("1 0 5% 0", "not a number")]
+    [InlineData("1 0 0.5 0.1\n-1 0 0.5 0.1", "disagrees")]
+    [InlineData("only words", "no rows")]
+    public void WhatIsAmbiguousOrWrongIsRefusedWithItsLine(string table, string cause) =>
+        Assert.Contains(cause, Assert.Throws<BadInputException>(() => Read(table)).Message);
+
+    [Fact]
+    public void MangledTablesAreRefusedOrGiveFiniteModes()
+    {
+        var refused = 0;
+        foreach (var bytes in Mangling.Of("title\nh1,h2,re,im\n1,0,0.5,-1e-3\n2;1;3;4\n-2 3 (0.25+1j)\n", 4000))
+        {
+            File.WriteAllBytes(At("modes.txt"), bytes);
+            var modes = new ModeList();
+            var failure = Record.Exception(() => ModeTable.Read(At("modes.txt"), 2, modes));
+            Assert.True(failure is null or BadInputException, failure?.ToString());
+            Assert.All(modes.Modes, mode => Assert.True(Complex.IsFinite(mode.Value)));
+            refused += failure is null ? 0 : 1;
+        }
+
+        Assert.InRange(refused, 1000, 4000);
+    }
+
+    [Fact]
+    public void AMillionModesLoad()
+    {
+        var modes = Enumerable.Range(0, 1_000_000).Select(i => new Mode([i % 1000 - 500, i / 1000 + 1], new Complex(1.0 / (i + 1), -i))).ToList();
+        Assert.True(modes.Select(mode => mode.Value).SequenceEqual(Read(ModeTable.Format(modes, 2, "many")).Select(mode => mode.Value)));
+    }
+
+    private static List<Mode> Read(string table)
+    {
+        var modes = new ModeList();
+        ModeTable.Parse(table, "modes.txt", 2, modes);
+        return modes.Modes;
+    }
+}
