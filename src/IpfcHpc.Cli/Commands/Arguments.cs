@@ -36,6 +36,8 @@ internal static class Arguments
             throw new BadInputException($"{TextFile.Quote(args[0])} is not a command. Did you mean {CaseKeys.Nearest(args[0], Commands.Keys)}? 'ipfc --help' lists them.");
         using var parser = NewParser();
         var wantsHelp = args.Contains("--help");
+        if (!wantsHelp)
+            CheckValuesFollow(args, type);
         var result = parser.ParseArguments(wantsHelp ? [args[0], "--help"] : SettingsLast(args), type);
         if (result.Value is Command command)
             return command;
@@ -59,6 +61,17 @@ internal static class Arguments
     }
 
     private static VerbAttribute Verb(Type command) => command.GetCustomAttribute<VerbAttribute>()!;
+
+    /// <summary>The parser would ignore an option without its value, or give it a later word.</summary>
+    private static void CheckValuesFollow(string[] args, Type command)
+    {
+        var needing = command.GetProperties().Select(property => property.GetCustomAttribute<OptionAttribute>()).Where(option => option?.MetaValue is [_, ..]);
+        foreach (var (option, next) in args.Zip(args.Skip(1).Append("--")))
+        {
+            if (next.StartsWith("--", StringComparison.Ordinal) && needing.FirstOrDefault(known => $"--{known!.LongName}" == option) is { } bare)
+                throw new BadInputException($"{option} needs a value: {option} {bare.MetaValue}.");
+        }
+    }
 
     /// <summary>An option that may be repeated would swallow the file names after it.</summary>
     private static List<string> SettingsLast(string[] args)

@@ -30,9 +30,11 @@ internal sealed class ConvergeCommand : SolverCommand
 
     protected override int Execute()
     {
-        var (spec, steps) = (Load(Case), Counts(Steps, "steps"));
+        var steps = Counts(Steps, "steps");
         if (Reference <= steps[^1])
             throw new BadInputException($"--reference {Reference} is no finer than --steps {steps[^1]}. Give it several times as many.");
+        Overrides = Overrides.Append($"time.steps={Reference}");
+        var spec = Load(Case);
         var folder = Out is null or "" ? RunFolder.DefaultFor(spec) : Out;
         var table = Path.Combine(folder, "convergence.csv");
         Ranks.OnRoot(() => RefuseToReplace(table, Overwrite));

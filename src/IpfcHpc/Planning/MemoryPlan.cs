@@ -16,7 +16,7 @@ namespace IpfcHpc.Planning;
 internal sealed class MemoryPlan(CaseSpec spec, int ranks, int threads, bool sendsMessages)
 {
     /// <summary>The runtime, the compiled code and HDF5; and what MPI adds to them.</summary>
-    private const double ProcessBytes = 100e6, MpiBytes = 15e6;
+    private const double ProcessBytes = 62e6, MpiBytes = 15e6;
 
     public ModeLayout Layout { get; } = new(spec.Lattice.Size, ranks);
 

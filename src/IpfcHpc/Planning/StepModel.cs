@@ -11,6 +11,8 @@ internal sealed record StepModel
     /// <summary>More would spread a rank over several memory domains.</summary>
     private const int MostThreads = 16;
 
+    private const int LongMessageBytes = 16_000;
+
     /// <summary>The share of the arithmetic in pass 2, which is dealt in blocks. The rest is dealt in groups.</summary>
     private const double PointwiseShare = 0.5;
 
@@ -43,17 +45,20 @@ internal sealed record StepModel
         return (compute, messages * LatencySeconds + nodeBytes / BytesPerSecond);
     }
 
-    /// <summary>The fastest way to use so many cores. More threads must gain 2% to be preferred.</summary>
+    /// <summary>
+    /// How to use up to so many cores. Of the layouts that are about the fastest, it takes the fewest threads
+    /// that make the messages long, because networks reach their bandwidth only on long ones.
+    /// </summary>
     public (int Ranks, int Threads) Suggest(int[] size, int cores)
     {
-        var (best, fastest) = (1, double.PositiveInfinity);
-        foreach (var threads in Enumerable.Range(1, MostThreads).Where(threads => cores % threads == 0 && CoresPerNode % threads == 0))
-        {
-            var (compute, network) = Seconds(size, cores / threads, threads);
-            if (compute + network < 0.98 * fastest)
-                (best, fastest) = (threads, compute + network);
-        }
-
-        return (cores / best, best);
+        var useful = new ModeLayout(size, 1).MostUsefulRanks;
+        var layouts = Enumerable.Range(1, MostThreads).Where(threads => cores % threads == 0 && CoresPerNode % threads == 0)
+            .Select(threads => (Ranks: Math.Min(cores, useful + threads - 1) / threads, Threads: threads)).ToList();
+        double Time((int Ranks, int Threads) layout) => Seconds(size, layout.Ranks, layout.Threads) is var (compute, network) ? compute + network : 0;
+        var fast = layouts.Where(layout => Time(layout) <= 1.02 * layouts.Min(Time)).ToList();
+        return fast.FirstOrDefault(
+            layout => RanksPerNode(layout.Ranks, layout.Threads) == layout.Ranks
+                || new ModeLayout(size, layout.Ranks).Blocks.Largest * Modes.Count * Modes.Bytes >= LongMessageBytes,
+            fast[^1]);
     }
 }

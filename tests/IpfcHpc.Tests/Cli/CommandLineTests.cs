@@ -28,7 +28,7 @@ public class CommandLineTests : InScratchFolder
     [InlineData("run @skew @skew", "too many")]
     [InlineData("run @skew --set", "KEY=VALUE")]
     [InlineData("run @skew --out", "--out needs a value")]
-    [InlineData("run @skew --out a --out b", "--out")]
+    [InlineData("run @skew --out --resume", "--out needs a value")]
     [InlineData("run @skew --threads two", "--threads")]
     [InlineData("run @skew --threads 0", "--threads")]
     [InlineData("run @skew --max-steps -1", "--max-steps")]

@@ -69,6 +69,7 @@ public class PlanTests : InScratchFolder
         Assert.Equal(1, model.Seconds(size, 2, 1).Network / (2 * 8 * Math.Pow(64, 4) / 4), 0.04);
         Assert.Equal(0, (model with { CoresPerNode = 2 }).Seconds(size, 2, 1).Network);
         Assert.Equal(1, new StepModel().Suggest(size, 32).Threads);
-        Assert.True(new StepModel { LatencySeconds = 1e-4 }.Suggest(size, 256).Threads > 1);
+        Assert.Equal((509, 8), new StepModel().Suggest([256, 256, 256, 256], 4096));
+        Assert.Equal((34, 1), new StepModel().Suggest([24, 24, 24, 24], 4096));
     }
 }

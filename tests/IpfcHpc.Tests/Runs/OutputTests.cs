@@ -43,7 +43,7 @@ public class OutputTests : InScratchFolder
     [InlineData("etdrk4", 4)]
     public void SnapshotsBetweenNodesHaveTheSchemesOrderAndChangeNothing(string scheme, int order)
     {
-        const string Smooth = "run @skew --set model.c=0.01 --set time.c1=1e16";
+        const string Smooth = "run @skew --set model.c=1e-4 --set time.c1=1e16";
         Ipfc($"{Smooth} --set time.scheme=etdrk4 --set time.steps=500 --set time.end=0.3141 --out exact").Expect(0);
         Ipfc($"{Smooth} --set time.scheme={scheme} --set time.steps=64 --out plain").Expect(0);
         double Error(int steps)

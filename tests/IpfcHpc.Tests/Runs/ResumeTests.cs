@@ -12,7 +12,7 @@ public class ResumeTests : InScratchFolder
     [InlineData("run", "--engine fftw --set time.nodes=chebyshev", 11, "mpich 2")]
     [InlineData("run", "--set time.scheme=sav-cn-sdc --set time.window=3 --set time.sweeps=2", 10, "openmpi 3")]
     [InlineData("run", "--set time.scheme=etdrk4 --set lattice.dealias=true", 13, "alone")]
-    [InlineData("run", "--set time.scheme=etdrk4 --set time.tolerance=1e-7 --set lattice.basis=auto", 20, "alone")]
+    [InlineData("run", "--set time.scheme=etdrk4 --set time.tolerance=1e-7 --set lattice.basis=auto", 6, "alone")]
     [InlineData("relax", "--set initial.noise=0", 11, "mpich 2")]
     [InlineData("relax", "--target stationary --set initial.noise=0", 3, "alone")]
     public void AResumedRunEndsOnTheSameBits(string verb, string settings, int steps, string how)

@@ -42,12 +42,17 @@ public class DeferredCorrectionTests
     }
 
     [Theory]
-    [InlineData("time.sweeps=2", 6, 16)]
-    [InlineData("time.window=4", 4, 128)]
-    public void FurtherSweepsRaiseTheOrderAndShortWindowsKeepIt(string setting, int order, int steps)
+    [InlineData(9999, 1, 32, 4)]
+    [InlineData(9999, 2, 32, 6)]
+    [InlineData(9999, 3, 8, 8)]
+    [InlineData(4, 1, 512, 2)]
+    [InlineData(4, 2, 256, 3)]
+    [InlineData(4, 3, 128, 4)]
+    public void EachSweepAddsTwoOrdersInOneWindowAndOneInShortWindows(int window, int sweeps, int steps, int order)
     {
-        var rows = Convergence.Measure(Repository.Case("skew", Sdc, "time.c1=1e16", "model.c=0.01", setting), [steps, 2 * steps], 16 * steps, Communicator.Alone, new())!;
-        Assert.InRange(rows[1].Order!.Value, order - 1.1, order + 0.5);
+        var spec = Repository.Case("skew", Sdc, "time.c1=1e16", "model.c=1e-4", $"time.window={window}", $"time.sweeps={sweeps}");
+        var rows = Convergence.Measure(spec, [steps, 2 * steps], 16 * steps, Communicator.Alone, new())!;
+        Assert.Equal(order, rows[1].Order!.Value, 0.5);
     }
 
     [Theory]

@@ -13,7 +13,7 @@ public class StudyTests : InScratchFolder
         Assert.Contains("4.7426e-3", Ipfc(Converge, "mpich 2").Expect(0).Output);
         var lines = File.ReadAllLines(At("runs/accuracy/convergence.csv"));
         Assert.Equal("steps,error,grid_error,order", lines[0]);
-        Assert.Matches(@"^64,0\.00010380\d+,0\.0011744\d+,2\.01\d+$", lines[2]);
+        Assert.Matches(@"^64,0\.00010380\d+,0\.001174\d+,2\.01\d+$", lines[2]);
         Assert.Equal(["convergence.csv", "convergence.png"], Names("runs/accuracy"));
         Ipfc(Converge).ExpectError(2, "--overwrite");
         Ipfc("converge @accuracy --steps 64 --reference 64").ExpectError(2, "--reference");

@@ -1,0 +1,32 @@
+using IpfcHpc;
+using IpfcHpc.Benchmarks;
+
+if (args is [NetworkBenchmark.ProbeArgument])
+    return Job.Run(NetworkBenchmark.Probe);
+
+var parts = new OrderedDictionary<string, Action>
+{
+    ["steps"] = () => StepBenchmark.AgainstYardstick([24, 32, 48], rounds: 7),
+    ["answer"] = AnswerBenchmark.Run,
+    ["limits"] = LimitBenchmark.Run,
+    ["threads"] = StepBenchmark.SecondCore,
+    ["network"] = NetworkBenchmark.Run,
+    ["checkpoint"] = ResourceBenchmark.Checkpoints,
+    ["memory"] = ResourceBenchmark.Memory,
+    ["large"] = () => StepBenchmark.AgainstYardstick([64, 96], rounds: 3),
+    ["narrow"] = () => StepBenchmark.AgainstYardstick([24, 32, 48], rounds: 3, "DOTNET_EnableAVX512=0"),
+};
+if (args.FirstOrDefault(name => !parts.ContainsKey(name)) is { } unknown)
+{
+    Console.Error.WriteLine($"error: there is no benchmark '{unknown}'. The choices are {string.Join(", ", parts.Keys)}.");
+    return 2;
+}
+
+Console.WriteLine(string.Join(", ", File.ReadLines("/proc/cpuinfo").Where(line => line.StartsWith("model name", StringComparison.Ordinal) || line.StartsWith("cpu family", StringComparison.Ordinal)).Distinct()).Replace("\t", "", StringComparison.Ordinal));
+foreach (var name in args.Length > 0 ? args : parts.Keys.SkipLast(2))
+{
+    Console.WriteLine($"\n## {name}\n");
+    parts[name]();
+}
+
+return 0;
