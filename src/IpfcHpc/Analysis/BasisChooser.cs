@@ -1,17 +1,18 @@
+using System.Runtime.CompilerServices;
 using IpfcHpc.Lattices;
 using IpfcHpc.Model;
 
 namespace IpfcHpc.Analysis;
 
 /// <summary>
-/// <c>basis = "auto"</c>. Perturbation theory around the seeds says which modes the solution will need, and how
-/// much. A unimodular B is then sought whose box leaves out, and aliases, the least of their energy.
+/// <c>basis = "auto"</c>. Seeks the unimodular B whose box leaves out, and aliases, the least energy of the
+/// modes in a <see cref="ModeForecast"/>.
 /// </summary>
 internal static class BasisChooser
 {
-    private const int Generations = 4;
-    private const int ProductBudget = 400_000;
-    private const int ModesWeighed = 6000;
+    private const int ModesWeighed = 4000;
+    private const int SmallestJudged = 12;
+    private const double Rounding = 1e-16;
 
     /// <summary>The estimate is rough, so the identity stays unless another basis is clearly better.</summary>
     private const double Advantage = 3;
@@ -24,58 +25,42 @@ internal static class BasisChooser
         var identity = Matrices.Identity(lattice.Axes);
         if (seeds.Count == 0)
             return identity;
-        var shift = 1 + Math.Abs(model.Epsilon) + 6 * seeds.Sum(seed => Math.Pow(seed.Value.Magnitude, 2));
-        var needs = Needs(lattice, model, seeds, shift);
-        double Loss(int[][] rows) => Lost(rows, needs, lattice, model, shift);
-
-        // The rows of B⁻¹ give the new indices. Reduction finds the right scale; single moves then fit the box.
-        var unchanged = IndexMap.IfWhole(identity)!.Rows;
-        var starts = new[] { 60, 300, 1500, ModesWeighed }.Select(count => Reduced(unchanged, needs.Take(count))).Prepend(unchanged)
-            .DistinctBy(rows => string.Join(' ', rows.SelectMany(row => row)));
-        var (best, loss) = starts.Select(start => Descend(start, Loss)).MinBy(result => result.Loss);
-        if (!(Advantage * loss < Loss(unchanged)))
-            return identity;
-        var inverse = Matrices.Inverse(Matrices.Build(lattice.Axes, lattice.Axes, (i, j) => best[i][j]));
-        return Matrices.Build(lattice.Axes, lattice.Axes, (i, j) => Math.Round(inverse[i][j]) + 0.0);
-    }
-
-    /// <summary>Iterates φ̂ = −N′(φ)/(L + σ) off the seeds. Returns the modes by the energy that they are worth.</summary>
-    private static Need[] Needs(Lattice lattice, ModelParameters model, IReadOnlyList<Mode> seeds, double shift)
-    {
-        var seeded = seeds.Select(seed => Math.Abs(SparseSpectrum.Pack(seed.Index))).ToHashSet();
-        var bulk = model.Bulk with { Epsilon = 0 };
-        (Mode Force, double Stiffness)[] forced = [];
-        for (var generation = 0; generation < Generations; generation++)
-        {
-            var responses = forced.Select(mode => mode.Force with { Value = -mode.Force.Value / mode.Stiffness });
-            forced = [.. SparseSpectrum.Force([.. seeds, .. responses], bulk, ProductBudget)
-                .Where(mode => !seeded.Contains(SparseSpectrum.Pack(mode.Index)))
-                .Select(mode => (mode, model.Symbol(lattice.WaveNumberSquared(mode.Index)) + shift))];
-        }
 
         // A seed that is left out is an error, not an inaccuracy.
-        var essential = seeds.Select(seed => new Need(seed.Index, shift * Math.Pow(seed.Value.Magnitude, 2) * 1e6, 0));
-        var others = forced.Select(mode => (mode.Force.Index, Square: Math.Pow(mode.Force.Value.Magnitude, 2), mode.Stiffness))
-            .Select(mode => new Need(mode.Index, mode.Square / mode.Stiffness, mode.Square)).ToArray();
+        var forecast = new ModeForecast(lattice, model, seeds);
+        Need[] needs = [.. seeds.Select(seed => new Need(seed.Index, 1e6 * forecast.Shift * Math.Pow(seed.Value.Magnitude, 2), 0)), .. forecast.Needs(ModesWeighed)];
+        double Loss(int[][] rows, int[] size) => Lost(rows, needs, new Lattice(lattice.Projection, Inverse(rows), size), model, forecast.Shift);
 
-        // Stiff modes are worth nothing themselves, but a strong force on one may alias onto a soft mode.
-        return [.. essential, .. others.OrderByDescending(need => need.Energy).Take(ModesWeighed)
-            .Union(others.OrderByDescending(need => need.SquaredForce).Take(ModesWeighed))];
+        // The rows of B⁻¹ give the new indices. Every basis holds the forecast in a large box, so a smaller one decides.
+        var (unchanged, box) = (IndexMap.IfWhole(identity)!.Rows, lattice.Size);
+        while (Loss(unchanged, box) < 100 * Rounding && box.Max() > SmallestJudged)
+            box = [.. box.Select(n => n > SmallestJudged ? n * 7 / 8 : n)];
+
+        // Reduction finds the right scale; single moves then fit the box.
+        var starts = new[] { 60, 300, 1500, ModesWeighed }.Select(count => Reduced(unchanged, needs.Take(count))).Prepend(unchanged)
+            .DistinctBy(rows => string.Join(' ', rows.SelectMany(row => row)));
+        var (best, loss) = starts.Select(start => Descend(start, rows => Loss(rows, box))).MinBy(result => result.Loss);
+        return Advantage * loss < Loss(unchanged, box) && Loss(best, lattice.Size) < Advantage * Loss(unchanged, lattice.Size) ? Inverse(best) : identity;
+    }
+
+    private static double[][] Inverse(int[][] rows)
+    {
+        var inverse = Matrices.Inverse(Matrices.Build(rows.Length, rows.Length, (i, j) => rows[i][j]));
+        return Matrices.Build(rows.Length, rows.Length, (i, j) => Math.Round(inverse[i][j]) + 0.0);
     }
 
     /// <summary>The energy of the modes outside the box, and of the response where their forces land inside it.</summary>
-    private static double Lost(int[][] rows, Need[] needs, Lattice lattice, ModelParameters model, double shift)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Lost(int[][] rows, Need[] needs, Lattice boxed, ModelParameters model, double shift)
     {
-        var n = lattice.Axes;
-        var boxed = new Lattice(lattice.Projection, Matrices.Inverse(Matrices.Build(n, n, (i, j) => rows[i][j])), lattice.Size);
-        var (map, h, lost) = (new IndexMap(rows), new int[n], 1e-16);
+        var (map, h, lost) = (new IndexMap(rows), new int[boxed.Axes], Rounding);
         foreach (var need in needs)
         {
             map.Apply(need.Index, h);
             if (boxed.Keeps(h))
                 continue;
-            for (var i = 0; i < n; i++)
-                h[i] -= lattice.Size[i] * (int)Math.Round((double)h[i] / lattice.Size[i]);
+            for (var i = 0; i < h.Length; i++)
+                h[i] -= boxed.Size[i] * (int)Math.Round((double)h[i] / boxed.Size[i]);
             lost += need.Energy + (boxed.Keeps(h) ? need.SquaredForce / (model.Symbol(boxed.WaveNumberSquared(h)) + shift) : 0);
         }
 
@@ -114,6 +99,4 @@ internal static class BasisChooser
                 yield return [.. rows.Select((row, at) => at == i ? rows[j] : at == j ? rows[i] : row)];
         }
     }
-
-    private sealed record Need(int[] Index, double Energy, double SquaredForce);
 }

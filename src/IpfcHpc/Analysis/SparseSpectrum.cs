@@ -12,31 +12,33 @@ namespace IpfcHpc.Analysis;
 /// </summary>
 internal static class SparseSpectrum
 {
+    /// <summary>The default hash folds the halves of a key together, where small indices cancel.</summary>
+    public static IEqualityComparer<long> KeyComparer { get; } = new Scrambling();
+
     /// <summary>N′(φ), one of each pair ±h, from about <paramref name="budget"/> terms of each product.</summary>
     public static List<Mode> Force(IReadOnlyList<Mode> phi, Quartic bulk, int budget)
     {
+        var force = new List<Mode>();
         if (phi.Count == 0)
-            return [];
-        var axes = phi[0].Index.Length;
-        var terms = new Dictionary<long, Complex>();
-        foreach (var (h, value) in phi)
-            terms[Math.Abs(Pack(h))] = Pack(h) > 0 ? value : Complex.Conjugate(value);
+            return force;
 
         // N′ = φ (ε − αφ + φ²)
-        var first = Unfold(terms);
-        var factor = Product(first, first, budget);
-        CollectionsMarshal.GetValueRefOrAddDefault(factor, 0, out _) += bulk.Epsilon;
-        foreach (var (key, value) in terms)
-            CollectionsMarshal.GetValueRefOrAddDefault(factor, key, out _) -= bulk.Alpha * value;
-
-        var force = new List<Mode>();
-        foreach (var (key, value) in Product(first, Unfold(factor), budget))
+        var terms = Half(phi);
+        foreach (var (key, value) in Product(Unfold(terms), Unfold(Quadratic(terms, bulk.Epsilon, -bulk.Alpha, budget)), budget))
         {
             if (key != 0)
-                force.Add(new Mode(Unpack(key, axes), value));
+                force.Add(new Mode(Unpack(key, new int[phi[0].Index.Length]), value));
         }
 
         return force;
+    }
+
+    /// <summary>N″(φ) = ε − 2αφ + 3φ², without its mean.</summary>
+    public static Terms Curvature(IReadOnlyList<Mode> phi, Quartic bulk, int budget)
+    {
+        var third = Quadratic(Half(phi), 0, -2 * bulk.Alpha / 3, budget);
+        third.Remove(0);
+        return Unfold(third.ToDictionary(term => term.Key, term => 3 * term.Value));
     }
 
     /// <summary>The index as one number. Its sign is that of the last entry that is not 0.</summary>
@@ -48,12 +50,11 @@ internal static class SparseSpectrum
         return key;
     }
 
-    private static int Bits(int axes) => Math.Min(31, 62 / axes);
-
-    private static int[] Unpack(long key, int axes)
+    /// <summary>Fills <paramref name="h"/>, and returns it.</summary>
+    public static int[] Unpack(long key, int[] h)
     {
-        var (h, bits) = (new int[axes], Bits(axes));
-        for (var axis = 0; axis < axes; axis++)
+        var bits = Bits(h.Length);
+        for (var axis = 0; axis < h.Length; axis++)
         {
             h[axis] = (int)(key << (64 - bits) >> (64 - bits));
             key = (key - h[axis]) >> bits;
@@ -62,7 +63,27 @@ internal static class SparseSpectrum
         return h;
     }
 
-    /// <summary>Both of each pair, the largest first.</summary>
+    private static int Bits(int axes) => Math.Min(31, 62 / axes);
+
+    private static Dictionary<long, Complex> Half(IReadOnlyList<Mode> phi)
+    {
+        var terms = new Dictionary<long, Complex>(KeyComparer);
+        foreach (var (h, value) in phi)
+            terms[Math.Abs(Pack(h))] = Pack(h) > 0 ? value : Complex.Conjugate(value);
+        return terms;
+    }
+
+    /// <summary>constant + linear φ + φ².</summary>
+    private static Dictionary<long, Complex> Quadratic(Dictionary<long, Complex> phi, double constant, double linear, int budget)
+    {
+        var terms = Unfold(phi);
+        var sum = Product(terms, terms, budget);
+        CollectionsMarshal.GetValueRefOrAddDefault(sum, 0, out _) += constant;
+        foreach (var (key, value) in phi)
+            CollectionsMarshal.GetValueRefOrAddDefault(sum, key, out _) += linear * value;
+        return sum;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Terms Unfold(Dictionary<long, Complex> half)
     {
@@ -87,7 +108,7 @@ internal static class SparseSpectrum
         for (var halving = 0; halving < 100 && CountAbove(a, b, floor / 2) <= budget; halving++)
             floor /= 2;
 
-        var product = new Dictionary<long, Complex>(new Scrambling());
+        var product = new Dictionary<long, Complex>(KeyComparer);
         for (var i = 0; i < a.Keys.Length; i++)
         {
             for (var j = 0; j < b.Keys.Length && a.Sizes[i] * b.Sizes[j] > floor; j++)
@@ -114,9 +135,9 @@ internal static class SparseSpectrum
         return count;
     }
 
-    private sealed record Terms(long[] Keys, Complex[] Values, double[] Sizes);
+    /// <summary>Both of each pair ±h, the largest first.</summary>
+    internal sealed record Terms(long[] Keys, Complex[] Values, double[] Sizes);
 
-    /// <summary>The default hash folds the halves of a key together, where small indices cancel.</summary>
     private sealed class Scrambling : IEqualityComparer<long>
     {
         public bool Equals(long x, long y) => x == y;
