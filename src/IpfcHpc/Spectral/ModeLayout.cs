@@ -33,7 +33,7 @@ internal sealed class ModeLayout
         RowPoints = (int)Product(size[..RowAxes]);
         Groups = new Partition((Columns + Modes.Count - 1) / Modes.Count, ranks);
         Blocks = new Partition((RowPoints + Modes.Count - 1) / Modes.Count, ranks);
-        GroupStride = (int)Blocks.Items * Modes.Count;
+        GroupStride = (int)(Blocks.Items | 1) * Modes.Count;
     }
 
     public int[] Size { get; }
@@ -60,7 +60,10 @@ internal sealed class ModeLayout
     /// <summary>The slabs of the real grid.</summary>
     public Partition Blocks { get; }
 
-    /// <summary>Distance between groups. It has room for the points, so a group is transformed where it lies.</summary>
+    /// <summary>
+    /// Distance between groups. It has room for the points, so a group is transformed where it lies. It is an
+    /// odd number of blocks, or one block of every group would fall into the same few cache sets.
+    /// </summary>
     public int GroupStride { get; }
 
     /// <summary>Ranks beyond this number would own no modes or no points.</summary>

@@ -57,9 +57,13 @@ internal readonly unsafe struct SweepCall
         where T : struct, ISweep
     {
         var sweep = Unsafe.AsRef<T>(state);
-        var sums = total;
+
+        // Copied whole, the sums would go through a call, and then stay on the stack.
+        var sums = new Sums { First = total.First, Second = total.Second, Third = total.Third };
         for (var at = first; at < end; at++)
             sweep.Apply(at, ref sums);
-        total = sums;
+        total.First = sums.First;
+        total.Second = sums.Second;
+        total.Third = sums.Third;
     }
 }

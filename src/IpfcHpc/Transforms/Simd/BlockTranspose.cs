@@ -25,14 +25,20 @@ internal static unsafe class BlockTranspose
         where TFrom : struct, IEight
         where TTo : struct, IEight
     {
-        for (var part = 0; part < Modes.Doubles; part += Modes.Count)
+        if (Vector512.IsHardwareAccelerated && Avx512F.IsSupported)
         {
-            if (Vector512.IsHardwareAccelerated && Avx512F.IsSupported)
-                ByEights(from, to, part);
-            else if (Avx.IsSupported)
-                ByFours(from, to, part);
-            else
-                ByTwos(from, to, part);
+            ByEights(from, to, 0);
+            ByEights(from, to, Modes.Count);
+        }
+        else if (Avx.IsSupported)
+        {
+            ByFours(from, to, 0);
+            ByFours(from, to, 4);
+        }
+        else
+        {
+            ByTwos(from, to, 0);
+            ByTwos(from, to, Modes.Count);
         }
     }
 
@@ -62,21 +68,26 @@ internal static unsafe class BlockTranspose
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void ByFours<TFrom, TTo>(TFrom from, TTo to, int part)
+    private static void ByFours<TFrom, TTo>(TFrom from, TTo to, int first)
         where TFrom : struct, IEight
         where TTo : struct, IEight
     {
-        for (var i = 0; i < Modes.Count; i += 4)
+        double* a = from[first], b = from[first + 1], c = from[first + 2], d = from[first + 3];
+        for (var j = 0; j < Modes.Count; j += 2, a += 2, b += 2, c += 2, d += 2)
         {
-            double* a = from[i] + part, b = from[i + 1] + part, c = from[i + 2] + part, d = from[i + 3] + part;
-            for (var j = 0; j < Modes.Count; j += 2)
-            {
-                var upper = Vector256.Create(Vector128.Load(a + j), Vector128.Load(c + j));
-                var lower = Vector256.Create(Vector128.Load(b + j), Vector128.Load(d + j));
-                Avx.UnpackLow(upper, lower).Store(to[j] + part + i);
-                Avx.UnpackHigh(upper, lower).Store(to[j + 1] + part + i);
-            }
+            double* even = to[j] + first, odd = to[j + 1] + first;
+            FourByTwo(a, b, c, d, even, odd, 0);
+            FourByTwo(a, b, c, d, even, odd, Modes.Count);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FourByTwo(double* a, double* b, double* c, double* d, double* even, double* odd, int part)
+    {
+        var upper = Vector256.Create(Vector128.Load(a + part), Vector128.Load(c + part));
+        var lower = Vector256.Create(Vector128.Load(b + part), Vector128.Load(d + part));
+        Avx.UnpackLow(upper, lower).Store(even + part);
+        Avx.UnpackHigh(upper, lower).Store(odd + part);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -11,6 +11,9 @@ namespace IpfcHpc.Transforms.Simd;
 /// <summary>The vector engine's tiles: generated kernels with lanes across lines, and the sweeps and N′ fused in.</summary>
 internal sealed unsafe class SimdTiles : ITiles
 {
+    /// <summary>The blocks of pass 2 lie too far apart for the processor to foresee.</summary>
+    private const int GroupsAhead = 8;
+
     private readonly ModeLayout _layout;
     private readonly Exchange _exchange;
     private readonly RowPlan _rows;
@@ -20,15 +23,13 @@ internal sealed unsafe class SimdTiles : ITiles
     private readonly Modes* _tile;
     private readonly Lanes* _scratch;
     private readonly bool _ownsColumnZero;
-    private readonly int _groups, _lastBlock;
+    private readonly int _groups;
     private readonly double _weight;
-    private static readonly int Far = int.Parse(Environment.GetEnvironmentVariable("FAR") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
-    private static readonly int Near = int.Parse(Environment.GetEnvironmentVariable("NEAR") ?? "0", System.Globalization.CultureInfo.InvariantCulture);
 
     public SimdTiles(ModeSpace space, Exchange exchange, Quartic bulk, RowPlan rows, ColumnPlan columns)
     {
         (_layout, _exchange, _bulk, _rows, _columns, _ownsColumnZero) = (space.Layout, exchange, bulk, rows, columns, space.Ranks.IsRoot);
-        (_groups, _lastBlock) = ((int)_layout.Groups.Items, (int)_layout.Blocks.First(space.Ranks.Rank + 1) - 1);
+        _groups = (int)_layout.Groups.Items;
         var tileLength = Math.Max(rows.TileLength, columns.TileLength);
         var slots = rows.Axes.Concat(columns.Axes).Select(axis => axis.ScratchSlots).Append(columns.Pointwise.ScratchSlots).Max();
         _memory = new NativeBuffer((long)tileLength * Modes.Bytes + slots * sizeof(Lanes));
@@ -83,7 +84,7 @@ internal sealed unsafe class SimdTiles : ITiles
         fixed (int* places = _columns.Places)
         {
             SheetsToPoints(block, places);
-            var mean = ThroughLastAxis(block);
+            var mean = ThroughLastAxis();
             if (andBack)
                 SheetsToModes(block, places);
             return mean;
@@ -102,8 +103,8 @@ internal sealed unsafe class SimdTiles : ITiles
         {
             for (; group * Modes.Count < _columns.SheetEnds[index]; group++)
             {
-                if (Near > 0 && group + Near < _groups)
-                    Prefetch(_exchange.Block(group + Near, block));
+                if (group + GroupsAhead < _groups)
+                    Prefetch(_exchange.Block(group + GroupsAhead, block));
                 BlockTranspose.ToTile(_exchange.Block(group, block), _tile, places + group * Modes.Count);
             }
 
@@ -114,17 +115,11 @@ internal sealed unsafe class SimdTiles : ITiles
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double ThroughLastAxis(int block)
+    private double ThroughLastAxis()
     {
         _scratch[(int)Slot.SumOfSquares] = _scratch[(int)Slot.SumOfCubes] = _scratch[(int)Slot.SumOfFourthPowers] = default;
-        var (starts, fetched) = (_columns.PairStarts, 0);
-        for (var pair = 0; pair < starts.Length; pair++)
-        {
-            // Memory would lie idle during this arithmetic.
-            for (; Far > 0 && block < _lastBlock && fetched * starts.Length < (pair + 1) * _groups; fetched++)
-                Prefetch(_exchange.Block(fetched, block + 1));
-            _columns.Pointwise.Run(_tile + starts[pair], _tile + starts[pair], _scratch);
-        }
+        foreach (var start in _columns.PairStarts)
+            _columns.Pointwise.Run(_tile + start, _tile + start, _scratch);
 
         var sum = _bulk.Epsilon / 2 * Sums.Across(_scratch[(int)Slot.SumOfSquares])
             - _bulk.Alpha / 3 * Sums.Across(_scratch[(int)Slot.SumOfCubes])

@@ -19,6 +19,7 @@ internal sealed unsafe class Kernel
     private static readonly MethodInfo Multiply = Unit.Function(nameof(Vector512.Multiply));
     private static readonly MethodInfo Negate = Unit.Function(nameof(Vector512.Negate));
     private static readonly MethodInfo MultiplyAdd = Unit.Function(nameof(Vector512.MultiplyAddEstimate));
+    private static readonly MethodInfo? MultiplySubtract = Unit.MultiplySubtract;
     private static readonly Type[] Pointers = [typeof(void*), typeof(void*), typeof(void*), typeof(void*)];
 
     private readonly Code _code;
@@ -90,10 +91,10 @@ internal sealed unsafe class Kernel
                 il.Emit(OpCodes.Ldobj, Unit.Vector);
             }
 
-            if (operation == Operation.MultiplySubtract)
+            if (operation == Operation.MultiplySubtract && MultiplySubtract is null)
                 il.Emit(OpCodes.Call, Negate);
             if (operation > Operation.Store)
-                il.Emit(OpCodes.Call, operation switch { Operation.Add => Add, Operation.Subtract => Subtract, Operation.Multiply => Multiply, _ => MultiplyAdd });
+                il.Emit(OpCodes.Call, Function(operation));
             if (result.Register < 0)
                 il.Emit(OpCodes.Stobj, Unit.Vector);
             else
@@ -103,6 +104,15 @@ internal sealed unsafe class Kernel
         il.Emit(OpCodes.Ret);
         return method;
     }
+
+    private static MethodInfo Function(Operation operation) => operation switch
+    {
+        Operation.Add => Add,
+        Operation.Subtract => Subtract,
+        Operation.Multiply => Multiply,
+        Operation.MultiplySubtract => MultiplySubtract ?? MultiplyAdd,
+        _ => MultiplyAdd,
+    };
 
     private static void Address(ILGenerator il, Place place) => Address(il, (int)place.Area, checked(place.Offset * sizeof(Lanes)));
 

@@ -79,15 +79,18 @@ internal sealed class RegisterAllocator
         var finished = step.Inputs.Where(input => _uses[input].Dequeue() >= 0 && _uses[input].Count == 0).ToList();
         foreach (var input in finished.Where(input => _locations[input].Register >= 0))
             _holders[_locations[input].Register] = -1;
-        _locations[i] = step.Operation == Operation.Store ? Operand.At(step.Place) : LocationFor(i);
+        _locations[i] = step.Operation == Operation.Store ? Operand.At(step.Place) : LocationFor(i, inputs);
         Parts[^1].Add(new Instruction(step.Operation, _locations[i], inputs));
         foreach (var input in finished.Where(input => _locations[input].Register < 0 && _homes[input] is null))
             _freeSlots.Push(_locations[input].Place.Offset);
     }
 
-    private Operand LocationFor(int value)
+    private Operand LocationFor(int value, Operand[] inputs)
     {
+        // A multiply-add overwrites one of its inputs, so taking over a finished one's register saves a copy.
         var register = Array.IndexOf(_holders, -1);
+        foreach (var input in inputs)
+            register = input.Register >= 0 && _holders[input.Register] < 0 ? input.Register : register;
         if (register < 0)
         {
             register = 0;
