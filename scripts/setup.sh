@@ -85,6 +85,6 @@ build_release() {
   need_dotnet
   echo "building artifacts/ipfc/ipfc" >&2
   dotnet publish "$root/src/IpfcHpc.Cli" --use-current-runtime --self-contained -p:PublishReadyToRun=true \
-    --disable-build-servers --verbosity quiet --output "$root/artifacts/ipfc" >&2
+    -p:RunAnalyzers=false --disable-build-servers --verbosity quiet --output "$root/artifacts/ipfc" >&2
   echo "$version" >"$stamp"
 }

@@ -4,4 +4,4 @@ using IpfcHpc.Cli.Terminal;
 
 // A signal must find its handler in place, even while MPI is starting.
 using var signals = args is ["run" or "relax" or "sweep", ..] ? StopSignals.Listen() : null;
-return Job.Run(() => Arguments.Parse(args)?.Run() ?? ExitCode.Done, Messages.Error);
+return StartupProfile.Around(args, () => Job.Run(() => Arguments.Parse(args)?.Run() ?? ExitCode.Done, Messages.Error));

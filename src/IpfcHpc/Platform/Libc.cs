@@ -96,6 +96,12 @@ internal static unsafe partial class Libc
 
     private static int Descriptor(SafeFileHandle file) => (int)file.DangerousGetHandle();
 
+    /// <summary>The path of a new file that ends with this process; null where the kernel has none.</summary>
+    public static string? FileInMemory() => memfd_create("ipfc", flags: 1) is >= 0 and var file ? $"/proc/self/fd/{file}" : null;
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int memfd_create(string name, uint flags);
+
     [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int setenv(string name, string value, int overwrite);
 

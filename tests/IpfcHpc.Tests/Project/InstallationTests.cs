@@ -1,27 +1,28 @@
 namespace IpfcHpc.Tests.Project;
 
-/// <summary>Each way to install ipfc, from a clone of the last commit, run by a user without root.</summary>
+/// <summary>Each way to install ipfc, run by a user without root. The git build is of the last commit.</summary>
 public class InstallationTests : InScratchFolder
 {
     [Fact]
     public void TheToolTheArchiveAGitBuildAndTheLibraryAllRunUnderMpi()
     {
-        // One test, because the four share a clone and its build.
+        var version = Ipfc("--version").Expect(0).Output.Trim().Split(' ', '+')[1];
         Bash($"""
             git clone --quiet '{Repository.Root}' origin
             git -C origin tag v9.8.7
-            origin/scripts/package packages
-            mkdir archive && tar -xf packages/ipfc-9.8.7-linux-*.tar.gz -C archive
-            """).Expect(0);
-        Bash("""
             origin/scripts/install --from "file://$PWD/origin" --ref v9.8.7 --prefix built
-            echo "<configuration><packageSources><clear/><add key='local' value='$PWD/packages'/></packageSources></configuration>" > local.config
-            dotnet tool install IpfcHpc.Cli --version 9.8.7 --tool-path tool --configfile local.config
             """).Expect(0);
-        Bash("""
+        Bash($"""
+            '{Repository.At("scripts/package")}' packages
+            mkdir archive && tar -xf packages/ipfc-{version}-linux-*.tar.gz -C archive
+            echo "<configuration><packageSources><clear/><add key='local' value='$PWD/packages'/></packageSources></configuration>" > local.config
+            dotnet tool install IpfcHpc.Cli --version {version} --tool-path tool --configfile local.config
+            """).Expect(0);
+        Bash($"""
             cp -r origin/samples/QuenchStudy sample
             cache=$(dotnet nuget locals global-packages --list | sed 's/^[^/]*//')
-            dotnet build sample --disable-build-servers -p:IpfcVersion=9.8.7 -p:RestorePackagesPath="$PWD/cache" --source "$PWD/packages" --source "$cache" --output study
+            dotnet build sample --disable-build-servers -p:IpfcVersion={version} -p:RestorePackagesPath="$PWD/cache" \
+              --source "$PWD/packages" --source "$cache" --output study
             rm -rf origin
             mkdir home && chmod -R a+rX . && chmod a+w home
             """).Expect(0);
@@ -35,7 +36,8 @@ public class InstallationTests : InScratchFolder
                 mpirun --oversubscribe -n 2 {At(program)} run five-scales.toml --overwrite
                 {At(program)} report runs/five-scales
                 """);
-            Assert.Matches(@"^ipfc 9\.8\.7(?s:.*)energy +-0\.65690284117977", output);
+            Assert.StartsWith($"ipfc {(program == "built/bin/ipfc" ? "9.8.7" : version)}", output);
+            Assert.Matches(@"energy +-0\.65690284117977", output);
         }
 
         var printed = WithoutRoot(dotnet, $"mpirun --oversubscribe -n 2 {At("study/QuenchStudy")}");
