@@ -18,12 +18,23 @@ internal static class AnswerBenchmark
         {
             if (!(Math.Abs(timing.Energy - Exact) <= 1e-8))
                 throw new InvalidOperationException($"{method} missed the answer: {timing.Energy}.");
-            Row(method, $"{timing["steps"]}", $"{Math.Abs(timing.Energy - Exact):0.0e0}", Units.Duration(stepping), $"{seconds / stepping:0.#}", Units.Duration(timing.ProcessSeconds));
+            Row(
+                method,
+                $"{timing["steps"]}",
+                $"{Math.Abs(timing.Energy - Exact):0.0e0}",
+                Units.Duration(stepping),
+                $"{seconds / stepping:0.#}",
+                Units.Duration(timing.ProcessSeconds)
+            );
         }
 
         void Measure(string method, int rounds, Func<Timing> run)
         {
-            var middle = Enumerable.Range(0, rounds).Select(_ => run()).OrderBy(timing => timing["stepping_seconds"]).ElementAt(rounds / 2);
+            var middle = Enumerable
+                .Range(0, rounds)
+                .Select(_ => run())
+                .OrderBy(timing => timing["stepping_seconds"])
+                .ElementAt(rounds / 2);
             Report(method, middle, middle["stepping_seconds"]);
         }
 
@@ -34,7 +45,11 @@ internal static class AnswerBenchmark
         Measure("Adaptive ETDRK4, 24⁴", 3, () => Ipfc("", $"{Adaptive} --set lattice.size=24 lattice.basis=identity"));
         Measure("Adaptive ETDRK4, 12⁴, chosen basis", 7, () => Ipfc("", Adaptive));
 
-        var outside = Median(7, () => Ipfc("", "examples/five-scales.toml") is var timing ? timing.ProcessSeconds - timing["stepping_seconds"] : 0);
-        Console.WriteLine($"\nThe five-scale example, without a launcher, spends {Units.Duration(outside)} outside stepping.");
+        var outside = Median(7, () =>
+            Ipfc("", "examples/five-scales.toml") is var timing ? timing.ProcessSeconds - timing["stepping_seconds"] : 0
+        );
+        Console.WriteLine(
+            $"\nThe five-scale example, without a launcher, spends {Units.Duration(outside)} outside stepping."
+        );
     }
 }

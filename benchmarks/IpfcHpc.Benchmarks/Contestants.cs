@@ -32,12 +32,17 @@ internal static class Contestants
 
     /// <summary>The yardstick's problem, which writes nothing between its first and last steps.</summary>
     public static Timing FiveScales(string launcher, int size, int steps, string options = "--threads 1") =>
-        Ipfc(launcher, $"examples/five-scales.toml --set lattice.size={size} time.steps={steps} output.history_every=1e9 'output.snapshot_times=[]' {options}");
+        Ipfc(
+            launcher,
+            $"examples/five-scales.toml --set lattice.size={size} time.steps={steps} output.history_every=1e9 'output.snapshot_times=[]' {options}"
+        );
 
     public static Timing Ipfc(string launcher, string arguments)
     {
         var folder = Path.Combine(Scratch, Path.GetRandomFileName());
-        var (_, seconds) = Shell($"{launcher} artifacts/ipfc/ipfc run {arguments} --quiet --out {folder} || [ $? = 75 ]");
+        var (_, seconds) = Shell(
+            $"{launcher} artifacts/ipfc/ipfc run {arguments} --quiet --out {folder} || [ $? = 75 ]"
+        );
         var summary = JsonElement.Parse(File.ReadAllText(Path.Combine(folder, "summary.json")));
         Directory.Delete(folder, recursive: true);
         return new Timing(summary, seconds);
@@ -45,16 +50,23 @@ internal static class Contestants
 
     public static (string Output, double Seconds) Shell(string command)
     {
-        var start = new ProcessStartInfo("sh", ["-c", command]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("sh", ["-c", command])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment["OMPI_ALLOW_RUN_AS_ROOT"] = start.Environment["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1";
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;
         var (errors, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
         process.WaitForExit();
-        return process.ExitCode == 0 ? (output, clock.Elapsed.TotalSeconds) : throw new InvalidOperationException($"{command} failed:\n{errors.Result}");
+        return process.ExitCode == 0
+            ? (output, clock.Elapsed.TotalSeconds)
+            : throw new InvalidOperationException($"{command} failed:\n{errors.Result}");
     }
 
-    public static double Median(int rounds, Func<double> measure) => Enumerable.Range(0, rounds).Select(_ => measure()).ToArray().Median();
+    public static double Median(int rounds, Func<double> measure) =>
+        Enumerable.Range(0, rounds).Select(_ => measure()).ToArray().Median();
 
     public static void Header(params string[] names)
     {

@@ -24,18 +24,44 @@ internal static unsafe class LimitBenchmark
 
     public static void Run()
     {
-        var peak = Median(5, () => Vector512.IsHardwareAccelerated ? InstructionsPerSecond<Wide>() : InstructionsPerSecond<Native>());
-        Console.WriteLine($"One core does {peak / 1e9:0.0} billion multiply-adds of eight doubles a second, with {VectorUnit.Current.Bits}-bit vectors.\n");
-        Header("Grid", "Moved", "Bandwidth, 1 and 2 cores", "Memory bound", "Vector operations", "Arithmetic bound", "Step", "Share of the larger", "Share of their sum");
+        var peak = Median(5, () =>
+            Vector512.IsHardwareAccelerated ? InstructionsPerSecond<Wide>() : InstructionsPerSecond<Native>()
+        );
+        Console.WriteLine(
+            $"One core does {peak / 1e9:0.0} billion multiply-adds of eight doubles a second, with {VectorUnit.Current.Bits}-bit vectors.\n"
+        );
+        Header(
+            "Grid",
+            "Moved",
+            "Bandwidth, 1 and 2 cores",
+            "Memory bound",
+            "Vector operations",
+            "Arithmetic bound",
+            "Step",
+            "Share of the larger",
+            "Share of their sum"
+        );
         foreach (var size in new[] { 24, 32, 48, 64, 96 })
         {
             var layout = new ModeLayout([size, size, size, size], ranks: 1);
             var (bytes, touched) = (FieldsMoved * layout.FieldBytes(0), (long)(FieldsTouched * layout.FieldBytes(0)));
             var (one, two) = (Bandwidth(touched, threads: 1), Bandwidth(touched, threads: 2));
-            var (memory, arithmetic, step) = (bytes / one, Operations(layout) / peak, Median(size < 64 ? 5 : 1, () => FiveScales("", size, StepsFor(size)).Step));
+            var (memory, arithmetic, step) = (
+                bytes / one,
+                Operations(layout) / peak,
+                Median(size < 64 ? 5 : 1, () => FiveScales("", size, StepsFor(size)).Step)
+            );
             Row(
-                $"{size}⁴", Units.Bytes(bytes), $"{one / 1e9:0} and {two / 1e9:0} GB/s", Units.Duration(memory), $"{Operations(layout):0.0e0}", Units.Duration(arithmetic),
-                Units.Duration(step), $"{Math.Max(memory, arithmetic) / step:0%}", $"{(memory + arithmetic) / step:0%}");
+                $"{size}⁴",
+                Units.Bytes(bytes),
+                $"{one / 1e9:0} and {two / 1e9:0} GB/s",
+                Units.Duration(memory),
+                $"{Operations(layout):0.0e0}",
+                Units.Duration(arithmetic),
+                Units.Duration(step),
+                $"{Math.Max(memory, arithmetic) / step:0%}",
+                $"{(memory + arithmetic) / step:0%}"
+            );
         }
     }
 
@@ -43,7 +69,11 @@ internal static unsafe class LimitBenchmark
     {
         var (rows, columns) = (new RowPlan(layout), new ColumnPlan(layout));
         return (double)layout.Groups.Items * (rows.Axes.Sum(axis => axis.Operations) + SweepOperations * layout.Rows)
-            + (double)layout.Blocks.Items * (columns.Sheets * columns.Axes.Sum(axis => axis.Operations) + columns.PairStarts.Length * columns.Pointwise.Operations);
+            + (double)layout.Blocks.Items
+                * (
+                    columns.Sheets * columns.Axes.Sum(axis => axis.Operations)
+                    + columns.PairStarts.Length * columns.Pointwise.Operations
+                );
     }
 
     /// <summary>Bytes read plus bytes written by an update in place, over as much memory as the step touches.</summary>
@@ -73,7 +103,18 @@ internal static unsafe class LimitBenchmark
         where T : struct, IChain<T>
     {
         const int Rounds = 50_000_000;
-        T a = T.Of(1), b = T.Of(2), c = T.Of(3), d = T.Of(4), e = T.Of(5), f = T.Of(6), g = T.Of(7), h = T.Of(8), i = T.Of(9), j = T.Of(10), k = T.Of(11), l = T.Of(12);
+        T a = T.Of(1),
+            b = T.Of(2),
+            c = T.Of(3),
+            d = T.Of(4),
+            e = T.Of(5),
+            f = T.Of(6),
+            g = T.Of(7),
+            h = T.Of(8),
+            i = T.Of(9),
+            j = T.Of(10),
+            k = T.Of(11),
+            l = T.Of(12);
         var (half, started) = (T.Of(0.5), Stopwatch.GetTimestamp());
         for (var round = 0; round < Rounds; round++)
         {

@@ -18,11 +18,24 @@ var parts = new OrderedDictionary<string, Action>
 };
 if (args.FirstOrDefault(name => !parts.ContainsKey(name)) is { } unknown)
 {
-    Console.Error.WriteLine($"error: there is no benchmark '{unknown}'. The choices are {string.Join(", ", parts.Keys)}.");
+    Console.Error.WriteLine(
+        $"error: there is no benchmark '{unknown}'. The choices are {string.Join(", ", parts.Keys)}."
+    );
     return 2;
 }
 
-Console.WriteLine(string.Join(", ", File.ReadLines("/proc/cpuinfo").Where(line => line.StartsWith("model name", StringComparison.Ordinal) || line.StartsWith("cpu family", StringComparison.Ordinal)).Distinct()).Replace("\t", "", StringComparison.Ordinal));
+Console.WriteLine(
+    string.Join(
+            ", ",
+            File.ReadLines("/proc/cpuinfo")
+                .Where(line =>
+                    line.StartsWith("model name", StringComparison.Ordinal)
+                    || line.StartsWith("cpu family", StringComparison.Ordinal)
+                )
+                .Distinct()
+        )
+        .Replace("\t", "", StringComparison.Ordinal)
+);
 foreach (var name in args.Length > 0 ? args : parts.Keys.SkipLast(2))
 {
     Console.WriteLine($"\n## {name}\n");

@@ -14,17 +14,31 @@ internal static class StepBenchmark
         foreach (var (size, ranks) in sizes.SelectMany(size => new[] { (size, 1), (size, 2) }))
         {
             var steps = StepsFor(size);
-            var pairs = Enumerable.Range(0, rounds).Select(_ => (C: Yardstick(ranks, size, steps), Ipfc: FiveScales($"{variables} {Mpi(ranks)}", size, steps))).ToList();
+            var pairs = Enumerable
+                .Range(0, rounds)
+                .Select(_ =>
+                    (C: Yardstick(ranks, size, steps), Ipfc: FiveScales($"{variables} {Mpi(ranks)}", size, steps))
+                )
+                .ToList();
             if (pairs.Exists(pair => !(Math.Abs(pair.C.Energy - pair.Ipfc.Energy) < 1e-10)))
-                throw new InvalidOperationException($"On {size}^4 the energies differ: {pairs[0].C.Energy} and {pairs[0].Ipfc.Energy}.");
+                throw new InvalidOperationException(
+                    $"On {size}^4 the energies differ: {pairs[0].C.Energy} and {pairs[0].Ipfc.Energy}."
+                );
             var ratios = pairs.ConvertAll(pair => pair.C.Step / pair.Ipfc.Step);
             cells.Add(ratios.Median());
             Row(
-                $"{size}⁴", $"{ranks}", Units.Duration(pairs.Select(pair => pair.C.Step).Median()), Units.Duration(pairs.Select(pair => pair.Ipfc.Step).Median()),
-                $"{cells[^1]:0.00}", $"{ratios.Min():0.0}–{ratios.Max():0.0}");
+                $"{size}⁴",
+                $"{ranks}",
+                Units.Duration(pairs.Select(pair => pair.C.Step).Median()),
+                Units.Duration(pairs.Select(pair => pair.Ipfc.Step).Median()),
+                $"{cells[^1]:0.00}",
+                $"{ratios.Min():0.0}–{ratios.Max():0.0}"
+            );
         }
 
-        Console.WriteLine($"\nGeometric mean {cells.GeometricMean():0.00}, least {cells.Min():0.00}. The energies agree within 1e-10.");
+        Console.WriteLine(
+            $"\nGeometric mean {cells.GeometricMean():0.00}, least {cells.Min():0.00}. The energies agree within 1e-10."
+        );
     }
 
     /// <summary>Two separate runs at once share nothing but the machine, so they show what it has to give.</summary>
@@ -35,14 +49,27 @@ internal static class StepBenchmark
         {
             var steps = 2 * StepsFor(size);
             double One() => FiveScales("", size, steps).Step;
-            var rounds = Enumerable.Range(0, 5).Select(_ =>
-            {
-                var (one, ranks, threads) = (One(), FiveScales(Mpi(2), size, steps).Step, FiveScales("", size, steps, "--threads 2").Step);
-                var (first, second) = (Task.Run(One), One());
-                return new[] { one, one / ranks, one / threads, one / first.Result + one / second };
-            }).ToList();
+            var rounds = Enumerable
+                .Range(0, 5)
+                .Select(_ =>
+                {
+                    var (one, ranks, threads) = (
+                        One(),
+                        FiveScales(Mpi(2), size, steps).Step,
+                        FiveScales("", size, steps, "--threads 2").Step
+                    );
+                    var (first, second) = (Task.Run(One), One());
+                    return new[] { one, one / ranks, one / threads, one / first.Result + one / second };
+                })
+                .ToList();
             double Column(int column) => rounds.Select(round => round[column]).Median();
-            Row($"{size}⁴", Units.Duration(Column(0)), $"{Column(1):0.00}×", $"{Column(2):0.00}×", $"{Column(3):0.00}×");
+            Row(
+                $"{size}⁴",
+                Units.Duration(Column(0)),
+                $"{Column(1):0.00}×",
+                $"{Column(2):0.00}×",
+                $"{Column(3):0.00}×"
+            );
         }
     }
 }

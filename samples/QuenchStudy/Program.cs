@@ -19,16 +19,18 @@ const string Toml = """
 return Job.Run(() =>
 {
     var simulation = Simulation.Parse("quench", Toml, "time.scheme=etdrk4", "time.end=1", "time.steps=128");
-    var result = simulation.Run(new RunOptions
-    {
-        Overwrite = true,
-        OnWarning = Console.Error.WriteLine,
-        OnStep = report =>
+    var result = simulation.Run(
+        new RunOptions
         {
-            if (Job.IsRoot && report.Step % 32 == 0)
-                Console.WriteLine($"step {report.Step}: t = {report.Time}, energy {report.Energy}");
-        },
-    });
+            Overwrite = true,
+            OnWarning = Console.Error.WriteLine,
+            OnStep = report =>
+            {
+                if (Job.IsRoot && report.Step % 32 == 0)
+                    Console.WriteLine($"step {report.Step}: t = {report.Time}, energy {report.Energy}");
+            },
+        }
+    );
 
     if (Job.IsRoot && result.Status == RunStatus.Completed)
     {

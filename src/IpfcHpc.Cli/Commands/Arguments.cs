@@ -11,11 +11,22 @@ namespace IpfcHpc.Cli.Commands;
 /// <summary>From the command line to a command, its help, or an error.</summary>
 internal static class Arguments
 {
-    public static IReadOnlyDictionary<string, Type> Commands { get; } = new[]
-    {
-        typeof(RunCommand), typeof(RelaxCommand), typeof(InspectCommand), typeof(ReportCommand), typeof(CompareCommand), typeof(ExportCommand),
-        typeof(ConvergeCommand), typeof(SweepCommand), typeof(PlanCommand), typeof(ScalingCommand), typeof(ExampleCommand), typeof(DoctorCommand),
-    }.ToDictionary(type => Verb(type).Name);
+    public static IReadOnlyDictionary<string, Type> Commands { get; } =
+        new[]
+        {
+            typeof(RunCommand),
+            typeof(RelaxCommand),
+            typeof(InspectCommand),
+            typeof(ReportCommand),
+            typeof(CompareCommand),
+            typeof(ExportCommand),
+            typeof(ConvergeCommand),
+            typeof(SweepCommand),
+            typeof(PlanCommand),
+            typeof(ScalingCommand),
+            typeof(ExampleCommand),
+            typeof(DoctorCommand),
+        }.ToDictionary(type => Verb(type).Name);
 
     /// <summary>Null where the help or the version was asked for, and has been printed.</summary>
     public static Command? Parse(string[] args)
@@ -33,7 +44,9 @@ internal static class Arguments
         }
 
         if (!Commands.TryGetValue(args[0], out var type))
-            throw new BadInputException($"{TextFile.Quote(args[0])} is not a command. Did you mean {CaseKeys.Nearest(args[0], Commands.Keys)}? 'ipfc --help' lists them.");
+            throw new BadInputException(
+                $"{TextFile.Quote(args[0])} is not a command. Did you mean {CaseKeys.Nearest(args[0], Commands.Keys)}? 'ipfc --help' lists them."
+            );
         using var parser = NewParser();
         var wantsHelp = args.Contains("--help");
         if (!wantsHelp)
@@ -48,7 +61,10 @@ internal static class Arguments
     }
 
     public static IEnumerable<string> OptionNames(Type command) =>
-        command.GetProperties().Select(property => property.GetCustomAttribute<OptionAttribute>()?.LongName).OfType<string>();
+        command
+            .GetProperties()
+            .Select(property => property.GetCustomAttribute<OptionAttribute>()?.LongName)
+            .OfType<string>();
 
     /// <summary>The parser asks for the console's width, and .NET would then send escape codes to any capable terminal.</summary>
     private static Parser NewParser()
@@ -65,10 +81,16 @@ internal static class Arguments
     /// <summary>The parser would ignore an option without its value, or give it a later word.</summary>
     private static void CheckValuesFollow(string[] args, Type command)
     {
-        var needing = command.GetProperties().Select(property => property.GetCustomAttribute<OptionAttribute>()).Where(option => option?.MetaValue is [_, ..]);
+        var needing = command
+            .GetProperties()
+            .Select(property => property.GetCustomAttribute<OptionAttribute>())
+            .Where(option => option?.MetaValue is [_, ..]);
         foreach (var (option, next) in args.Zip(args.Skip(1).Append("--")))
         {
-            if (next.StartsWith("--", StringComparison.Ordinal) && needing.FirstOrDefault(known => $"--{known!.LongName}" == option) is { } bare)
+            if (
+                next.StartsWith("--", StringComparison.Ordinal)
+                && needing.FirstOrDefault(known => $"--{known!.LongName}" == option) is { } bare
+            )
                 throw new BadInputException($"{option} needs a value: {option} {bare.MetaValue}.");
         }
     }
@@ -86,31 +108,43 @@ internal static class Arguments
             }
 
             var value = attached.FirstOrDefault() ?? args.ElementAtOrDefault(++i);
-            last.AddRange(option, value is [not '-', ..] ? value : throw new BadInputException($"{option} needs KEY=VALUE after it, like {option} model.epsilon=-1."));
-            while (args.ElementAtOrDefault(i + 1) is [not '-', ..] next && next.Contains('=', StringComparison.Ordinal) && !Path.Exists(next))
+            last.AddRange(
+                option,
+                value is [not '-', ..]
+                    ? value
+                    : throw new BadInputException($"{option} needs KEY=VALUE after it, like {option} model.epsilon=-1.")
+            );
+            while (
+                args.ElementAtOrDefault(i + 1) is [not '-', ..] next
+                && next.Contains('=', StringComparison.Ordinal)
+                && !Path.Exists(next)
+            )
                 last.Add(args[++i]);
         }
 
         return [.. first, .. last];
     }
 
-    private static string Explain(Error error, Type command) => error switch
-    {
-        UnknownOptionError unknown => $"{TextFile.Quote(unknown.Token)} is not an option of this command. Did you mean --{CaseKeys.Nearest(unknown.Token, OptionNames(command))}?",
-        MissingRequiredOptionError { NameInfo.LongName: "" } or SequenceOutOfRangeError { NameInfo.LongName: "" } => $"a file or folder is missing: {UsageOf(command).Synopsis}.",
-        MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is missing.",
-        MissingValueOptionError missing => $"--{missing.NameInfo.LongName} needs a value.",
-        NamedError named => $"the value of --{named.NameInfo.LongName} is not of the right kind.",
-        _ => "the command line cannot be read.",
-    };
+    private static string Explain(Error error, Type command) =>
+        error switch
+        {
+            UnknownOptionError unknown =>
+                $"{TextFile.Quote(unknown.Token)} is not an option of this command. Did you mean --{CaseKeys.Nearest(unknown.Token, OptionNames(command))}?",
+            MissingRequiredOptionError { NameInfo.LongName: "" } or SequenceOutOfRangeError { NameInfo.LongName: "" } =>
+                $"a file or folder is missing: {UsageOf(command).Synopsis}.",
+            MissingRequiredOptionError missing => $"--{missing.NameInfo.LongName} is missing.",
+            MissingValueOptionError missing => $"--{missing.NameInfo.LongName} needs a value.",
+            NamedError named => $"the value of --{named.NameInfo.LongName} is not of the right kind.",
+            _ => "the command line cannot be read.",
+        };
 
     private static ManualAttribute UsageOf(Type command) => command.GetCustomAttribute<ManualAttribute>()!;
 
     private static string Overview() =>
-        "ipfc computes quasicrystals in the multi-length-scale phase-field crystal model.\n\nUsage: ipfc COMMAND [options]\n\n" +
-        string.Concat(Commands.Select(command => $"  {command.Key,-10}{Verb(command.Value).HelpText}\n")) +
-        "\nEach works alone, and under mpirun, mpiexec or srun. 'ipfc COMMAND --help' gives its options.\n\nExample:\n" +
-        "  ipfc example five-scales > five-scales.toml\n  ipfc run five-scales.toml\n  ipfc report runs/five-scales\n";
+        "ipfc computes quasicrystals in the multi-length-scale phase-field crystal model.\n\nUsage: ipfc COMMAND [options]\n\n"
+        + string.Concat(Commands.Select(command => $"  {command.Key,-10}{Verb(command.Value).HelpText}\n"))
+        + "\nEach works alone, and under mpirun, mpiexec or srun. 'ipfc COMMAND --help' gives its options.\n\nExample:\n"
+        + "  ipfc example five-scales > five-scales.toml\n  ipfc run five-scales.toml\n  ipfc report runs/five-scales\n";
 
     private static string Help(ParserResult<object> result, Type command)
     {

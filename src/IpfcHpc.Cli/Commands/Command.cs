@@ -8,7 +8,10 @@ namespace IpfcHpc.Cli.Commands;
 
 internal static class ExitCode
 {
-    public const int Done = 0, MachineFailed = 1, Diverged = 3, Stopped = 75;
+    public const int Done = 0,
+        MachineFailed = 1,
+        Diverged = 3,
+        Stopped = 75;
 }
 
 /// <summary>One verb, with its options as properties. Under a launcher every rank runs it.</summary>
@@ -22,15 +25,20 @@ internal abstract class Command
 
     protected static Communicator Ranks => World.Join();
 
-    public int Run() => Surplus.FirstOrDefault() is { } surplus
-        ? throw new BadInputException($"{TextFile.Quote(surplus)} is one argument too many. Quote a value that has spaces, and put --set before an override.")
-        : Execute();
+    public int Run() =>
+        Surplus.FirstOrDefault() is { } surplus
+            ? throw new BadInputException(
+                $"{TextFile.Quote(surplus)} is one argument too many. Quote a value that has spaces, and put --set before an override."
+            )
+            : Execute();
 
     /// <summary>The root reads it for all: the file may be a pipe, and thousands of ranks should not open it.</summary>
-    protected static string ReadCaseText(string path) => Ranks.FromRoot(() => TextFile.Read(path, CaseReader.MostBytes));
+    protected static string ReadCaseText(string path) =>
+        Ranks.FromRoot(() => TextFile.Read(path, CaseReader.MostBytes));
 
     protected static T InRange<T>(T value, T least, T most, string option)
-        where T : IComparable<T> => value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0
+        where T : IComparable<T> =>
+        value.CompareTo(least) >= 0 && value.CompareTo(most) <= 0
             ? value
             : throw new BadInputException($"--{option} {value} is out of range. Give a number from {least} to {most}.");
 
@@ -44,19 +52,27 @@ internal abstract class Command
         }
         catch (FormatException e)
         {
-            throw new BadInputException($"--{option} {TextFile.Quote(list)}: {e.Message}. Give numbers with commas between them.", e);
+            throw new BadInputException(
+                $"--{option} {TextFile.Quote(list)}: {e.Message}. Give numbers with commas between them.",
+                e
+            );
         }
     }
 
     /// <summary>Whole numbers from 1, rising.</summary>
-    protected static int[] Counts(string list, string option) => Numbers(list, option) is var numbers && numbers.All(n => double.IsInteger(n) && n is >= 1 and <= 2e9)
-        ? [.. numbers.Select(n => (int)n).Distinct().Order()]
-        : throw new BadInputException($"--{option} {TextFile.Quote(list)} is not a list of whole numbers from 1. Write it like 1,2,4.");
+    protected static int[] Counts(string list, string option) =>
+        Numbers(list, option) is var numbers && numbers.All(n => double.IsInteger(n) && n is >= 1 and <= 2e9)
+            ? [.. numbers.Select(n => (int)n).Distinct().Order()]
+            : throw new BadInputException(
+                $"--{option} {TextFile.Quote(list)} is not a list of whole numbers from 1. Write it like 1,2,4."
+            );
 
     protected static void RefuseToReplace(string path, bool overwrite)
     {
         if (!overwrite && Path.Exists(path))
-            throw new BadInputException($"{path} already exists. Add --overwrite to replace it, or choose another name.");
+            throw new BadInputException(
+                $"{path} already exists. Add --overwrite to replace it, or choose another name."
+            );
     }
 
     protected abstract int Execute();

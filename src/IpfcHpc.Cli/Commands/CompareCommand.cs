@@ -19,10 +19,18 @@ internal sealed class CompareCommand : ViewCommand
     [Value(0, MetaName = "RUN_DIR", Min = 1, Hidden = true)]
     public IEnumerable<string> Folders { get; set; } = [];
 
-    [Option("reference", MetaValue = "RUN_DIR", HelpText = "Draws differences from this run: in energy, and in φ at the times where both have a state.")]
+    [Option(
+        "reference",
+        MetaValue = "RUN_DIR",
+        HelpText = "Draws differences from this run: in energy, and in φ at the times where both have a state."
+    )]
     public string? Reference { get; set; }
 
-    [Option("out", MetaValue = "DIR", HelpText = "For comparison.csv and the pictures, which replace earlier ones. Default: runs/comparison.")]
+    [Option(
+        "out",
+        MetaValue = "DIR",
+        HelpText = "For comparison.csv and the pictures, which replace earlier ones. Default: runs/comparison."
+    )]
     public string Out { get; set; } = Path.Combine("runs", "comparison");
 
     protected override int Execute()
@@ -36,9 +44,13 @@ internal sealed class CompareCommand : ViewCommand
         var runs = Folders.Select(folder => StoredRun.Open(new RunFolder(folder), Messages.Warning)).ToList();
         var reference = Reference is null ? null : StoredRun.Open(new RunFolder(Reference), Messages.Warning);
         if (runs.Append(reference).FirstOrDefault(run => run?.History.Count == 0) is { } empty)
-            throw new BadInputException($"{empty.Folder.History} has no rows, so there is nothing to compare. Finish that run.");
+            throw new BadInputException(
+                $"{empty.Folder.History} has no rows, so there is nothing to compare. Finish that run."
+            );
         Directory.CreateDirectory(Out is "" ? "." : Out);
-        HistoryPictures.Compared(runs.ConvertAll(run => (run.Label, run.History)), reference?.History).Save(Path.Combine(Out, reference is null ? "energies.png" : "energy-differences.png"));
+        HistoryPictures
+            .Compared(runs.ConvertAll(run => (run.Label, run.History)), reference?.History)
+            .Save(Path.Combine(Out, reference is null ? "energies.png" : "energy-differences.png"));
 
         var rows = new List<object?[]>();
         foreach (var run in runs)
@@ -48,14 +60,36 @@ internal sealed class CompareCommand : ViewCommand
             foreach (var time in differences.Select(entry => entry.Time).Append(last.Time).Distinct())
             {
                 var energy = run.History.EnergyAt(time);
-                rows.Add([run.Label, time, energy, energy - (reference is null ? double.NaN : reference.History.EnergyAt(time)),
-                    differences.Where(entry => entry.Time == time).Select(entry => entry.Largest).DefaultIfEmpty(double.NaN).First()]);
+                rows.Add([
+                    run.Label,
+                    time,
+                    energy,
+                    energy - (reference is null ? double.NaN : reference.History.EnergyAt(time)),
+                    differences
+                        .Where(entry => entry.Time == time)
+                        .Select(entry => entry.Largest)
+                        .DefaultIfEmpty(double.NaN)
+                        .First(),
+                ]);
             }
         }
 
         string[] header = ["run", "time", "energy", "energy_difference", "largest_phi_difference"];
         DurableFile.WriteText(Path.Combine(Out, "comparison.csv"), CsvText.Of(header, rows));
-        TextTable.Print([header, .. rows.Select(row => row.Select((cell, column) => cell is double value ? double.IsFinite(value) ? Units.Rounded(value, column < 3 ? 13 : 3) : "" : $"{cell}").ToArray())]);
+        TextTable.Print([
+            header,
+            .. rows.Select(row =>
+                row.Select(
+                        (cell, column) =>
+                            cell is double value
+                                ? double.IsFinite(value)
+                                    ? Units.Rounded(value, column < 3 ? 13 : 3)
+                                    : ""
+                                : $"{cell}"
+                    )
+                    .ToArray()
+            ),
+        ]);
         Note($"wrote {Path.Combine(Out, "comparison.csv")} and the pictures");
     }
 
@@ -64,12 +98,21 @@ internal sealed class CompareCommand : ViewCommand
         foreach (var state in run.States)
         {
             var (time, dimension) = (state.Header.Time, state.Header.Lattice.Dimension);
-            if (reference.States.FirstOrDefault(other => Math.Abs(other.Header.Time - time) <= 1e-12 * time && other.Header.Lattice.Dimension == dimension) is not { } partner)
+            if (
+                reference.States.FirstOrDefault(other =>
+                    Math.Abs(other.Header.Time - time) <= 1e-12 * time && other.Header.Lattice.Dimension == dimension
+                )
+                is not { } partner
+            )
                 continue;
             var view = ViewOf(partner.Header);
-            var (mine, theirs) = (view.Values(state.Peaks(DroppedShare, View.MostPeaks)), view.Values(partner.Peaks(DroppedShare, View.MostPeaks)));
+            var (mine, theirs) = (
+                view.Values(state.Peaks(DroppedShare, View.MostPeaks)),
+                view.Values(partner.Peaks(DroppedShare, View.MostPeaks))
+            );
             double[][] difference = [.. mine.Zip(theirs, (a, b) => a.Zip(b, (x, y) => x - y).ToArray())];
-            StatePictures.Difference(difference, view, $"{run.Label} − {reference.Label}, t = {Units.Rounded(time, 6)}")
+            StatePictures
+                .Difference(difference, view, $"{run.Label} − {reference.Label}, t = {Units.Rounded(time, 6)}")
                 .Save(Path.Combine(Out, $"{run.Label}-{Path.ChangeExtension(Snapshots.FileName(time), "png")}"));
             yield return (time, difference.Max(row => row.Max(Math.Abs)));
         }

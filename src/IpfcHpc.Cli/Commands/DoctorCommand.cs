@@ -24,20 +24,38 @@ internal sealed class DoctorCommand : Command
     /// <summary>φ = cos x₁ + cos x₂ lies on the ring, with mean φ² = 1 and mean φ⁴ = 9/4, so F = ε/2 + 9/16.</summary>
     private const double ProbeEnergy = -1 + 9.0 / 16;
 
-    private static readonly CaseSpec Probe = CaseReader.Parse(
-        "model = { scales = 1, epsilon = -2, alpha = 2 }\nlattice = { projection = [[1, 0], [0, 1]], size = 48 }\ninitial = { rings = 0.5 }", "doctor").For(relaxing: true);
+    private static readonly CaseSpec Probe = CaseReader
+        .Parse(
+            "model = { scales = 1, epsilon = -2, alpha = 2 }\nlattice = { projection = [[1, 0], [0, 1]], size = 48 }\ninitial = { rings = 0.5 }",
+            "doctor"
+        )
+        .For(relaxing: true);
 
     protected override int Execute()
     {
         List<string?[]> rows =
         [
-            ["ipfc", "ok", $"{StateHeader.ProgramVersion} on {RuntimeInformation.FrameworkDescription}, {Units.Count(Cores.OfThisRank(Ranks), "core")} for this rank"],
-            Try("vectors", () => $"{VectorUnit.Current.Bits} bits, {RuntimeInformation.ProcessArchitecture}{WithProbe(EngineKind.Simd, (_, _) => "")}"),
-            Try("FFTW", () => $"{Ranks.Together(() => FftwPlan.Version)}, {FftwPlan.Library.Name}{WithProbe(EngineKind.Fftw, (_, _) => "")}"),
-            Try("HDF5", () => $"{Ranks.Together(() => Hdf5Library.Version)}, {Hdf5Library.Library.Name}{WithProbe(EngineKind.Simd, WriteAndRead)}"),
+            [
+                "ipfc",
+                "ok",
+                $"{StateHeader.ProgramVersion} on {RuntimeInformation.FrameworkDescription}, {Units.Count(Cores.OfThisRank(Ranks), "core")} for this rank",
+            ],
+            Try("vectors", () =>
+                $"{VectorUnit.Current.Bits} bits, {RuntimeInformation.ProcessArchitecture}{WithProbe(EngineKind.Simd, (_, _) => "")}"
+            ),
+            Try("FFTW", () =>
+                $"{Ranks.Together(() => FftwPlan.Version)}, {FftwPlan.Library.Name}{WithProbe(EngineKind.Fftw, (_, _) => "")}"
+            ),
+            Try("HDF5", () =>
+                $"{Ranks.Together(() => Hdf5Library.Version)}, {Hdf5Library.Library.Name}{WithProbe(EngineKind.Simd, WriteAndRead)}"
+            ),
         ];
         if (Ranks is MpiCommunicator ranks)
-            rows.Add(["MPI", "ok", $"{ranks.Mpi.Version}, {ranks.Mpi.Library.Name}, {Units.Count(ranks.Size, "rank")} from {Launcher.Current!.Name}"]);
+            rows.Add([
+                "MPI",
+                "ok",
+                $"{ranks.Mpi.Version}, {ranks.Mpi.Library.Name}, {Units.Count(ranks.Size, "rank")} from {Launcher.Current!.Name}",
+            ]);
         else
             rows.AddRange([Try("pictures", () => $"{Picture.Sample().Length} bytes of PNG drawn"), .. TryLaunchers()]);
         TextTable.Print(rows);
@@ -56,16 +74,32 @@ internal sealed class DoctorCommand : Command
         }
     }
 
-    private static IEnumerable<string[]> TryLaunchers() => LocalLauncher.Installed().Select(launcher => Try("MPI", () =>
-    {
-        var (code, output) = launcher.Run(2, ["doctor"], TimeSpan.FromSeconds(60));
-        var lines = output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        string? Detail(string part) => lines.FirstOrDefault(line => line.StartsWith(part, StringComparison.Ordinal))?.Split(' ', 3, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
-        var cause = lines.FirstOrDefault(line => line.Contains(Failed, StringComparison.Ordinal) || line.StartsWith("error", StringComparison.Ordinal));
-        return code == 0
-            ? $"{launcher.Command[0]}: {Detail("MPI")?.Split(" from ")[0]}; parallel HDF5 {Detail("HDF5")}"
-            : throw new MachineException($"{launcher.Command[0]}: {cause?.Split(Failed)[^1].Trim() ?? $"it ended with exit code {code}. Run it yourself on 'ipfc doctor' to see why."}");
-    })).DefaultIfEmpty(["MPI", "absent", "no mpirun is on the PATH. ipfc runs alone, on threads. For more, install openmpi-bin or load your cluster's MPI module."]);
+    private static IEnumerable<string[]> TryLaunchers() =>
+        LocalLauncher
+            .Installed()
+            .Select(launcher => Try("MPI", () =>
+                {
+                    var (code, output) = launcher.Run(2, ["doctor"], TimeSpan.FromSeconds(60));
+                    var lines = output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+                    string? Detail(string part) =>
+                        lines
+                            .FirstOrDefault(line => line.StartsWith(part, StringComparison.Ordinal))
+                            ?.Split(' ', 3, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
+                    var cause = lines.FirstOrDefault(line =>
+                        line.Contains(Failed, StringComparison.Ordinal)
+                        || line.StartsWith("error", StringComparison.Ordinal)
+                    );
+                    return code == 0
+                        ? $"{launcher.Command[0]}: {Detail("MPI")?.Split(" from ")[0]}; parallel HDF5 {Detail("HDF5")}"
+                        : throw new MachineException(
+                            $"{launcher.Command[0]}: {cause?.Split(Failed)[^1].Trim() ?? $"it ended with exit code {code}. Run it yourself on 'ipfc doctor' to see why."}"
+                        );
+                }))
+            .DefaultIfEmpty([
+                "MPI",
+                "absent",
+                "no mpirun is on the PATH. ipfc runs alone, on threads. For more, install openmpi-bin or load your cluster's MPI module.",
+            ]);
 
     private static string WithProbe(EngineKind engine, Func<Problem, Field, string> more)
     {
@@ -79,7 +113,9 @@ internal sealed class DoctorCommand : Command
     private static void Verify(Problem problem, Field phi)
     {
         if (problem.Flow.EnergyOf(phi).Total is var energy && !(Math.Abs(energy - ProbeEnergy) < 1e-13))
-            throw new MachineException($"a known energy of {ProbeEnergy} came out as {energy}. Try another build of this library, or the other --engine.");
+            throw new MachineException(
+                $"a known energy of {ProbeEnergy} came out as {energy}. Try another build of this library, or the other --engine."
+            );
     }
 
     /// <summary>Where runs will write, if it may: on a cluster, only that file system is shared by the nodes.</summary>
@@ -89,7 +125,12 @@ internal sealed class DoctorCommand : Command
         try
         {
             var path = Path.Combine(folder, "probe.h5");
-            StateWriter.Write(path, Snapshots.Header(problem, 0, 0, ProbeEnergy), problem.Space, new Dictionary<string, Field> { [StateWriter.Spectrum] = phi });
+            StateWriter.Write(
+                path,
+                Snapshots.Header(problem, 0, 0, ProbeEnergy),
+                problem.Space,
+                new Dictionary<string, Field> { [StateWriter.Spectrum] = phi }
+            );
             problem.Space.Clear(phi);
             Ranks.Together(() => StateReader.Open(path)).AddTo(phi, problem.Space, problem.Flow.Lattice);
             Verify(problem, phi);

@@ -16,14 +16,22 @@ internal sealed class ExampleCommand : Command
 
     protected override int Execute()
     {
-        var names = Resources.Names.Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)).Select(name => name[Prefix.Length..]).Order(StringComparer.Ordinal).ToList();
+        var names = Resources
+            .Names.Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+            .Select(name => name[Prefix.Length..])
+            .Order(StringComparer.Ordinal)
+            .ToList();
         var wanted = Name?.ToLowerInvariant().Replace(".toml", "", StringComparison.Ordinal);
         if (wanted is null)
-            TextTable.Print(names.Select(name => new[] { name, Resources.Text(Prefix + name).Split('\n')[0].TrimStart('#', ' ') }));
+            TextTable.Print(
+                names.Select(name => new[] { name, Resources.Text(Prefix + name).Split('\n')[0].TrimStart('#', ' ') })
+            );
         else if (names.Contains(wanted))
             TextTable.PrintText(Resources.Text(Prefix + wanted));
         else
-            throw new BadInputException($"there is no example {TextFile.Quote(wanted)}. Did you mean {CaseKeys.Nearest(wanted, names)}? 'ipfc example' lists them.");
+            throw new BadInputException(
+                $"there is no example {TextFile.Quote(wanted)}. Did you mean {CaseKeys.Nearest(wanted, names)}? 'ipfc example' lists them."
+            );
         return ExitCode.Done;
     }
 }

@@ -11,19 +11,30 @@ using IpfcHpc.Storage;
 namespace IpfcHpc.Cli.Commands;
 
 [Verb("export", HelpText = "Writes a state's φ in physical space for ParaView, or its peaks as a mode table.")]
-[Manual("ipfc export STATE --vtk FILE.vti --modes FILE", "ipfc export runs/five-scales/final.h5 --vtk phi.vti --modes peaks.txt")]
+[Manual(
+    "ipfc export STATE --vtk FILE.vti --modes FILE",
+    "ipfc export runs/five-scales/final.h5 --vtk phi.vti --modes peaks.txt"
+)]
 internal sealed class ExportCommand : ViewCommand
 {
     [Value(0, MetaName = "STATE", Required = true, Hidden = true)]
     public string State { get; set; } = "";
 
-    [Option("vtk", MetaValue = "FILE", HelpText = "A VTK image (.vti): a line, a square, or in 3D a cube unless --normal asks for a cut.")]
+    [Option(
+        "vtk",
+        MetaValue = "FILE",
+        HelpText = "A VTK image (.vti): a line, a square, or in 3D a cube unless --normal asks for a cut."
+    )]
     public string? Vtk { get; set; }
 
     [Option("modes", MetaValue = "FILE", HelpText = "A table of h, Re and Im that initial.modes_file reads back.")]
     public string? Modes { get; set; }
 
-    [Option("error", MetaValue = "SHARE", HelpText = "Leaves out the weakest modes while their sum is below this share of the sum of all. Default: 1e-8.")]
+    [Option(
+        "error",
+        MetaValue = "SHARE",
+        HelpText = "Leaves out the weakest modes while their sum is below this share of the sum of all. Default: 1e-8."
+    )]
     public double Error { get; set; } = 1e-8;
 
     [Option("overwrite", HelpText = "Replaces files that exist.")]
@@ -41,10 +52,15 @@ internal sealed class ExportCommand : ViewCommand
     private static string ModeTableOf(StateReader state, Peaks peaks)
     {
         var lattice = peaks.Lattice;
-        var toIdentity = state.Header.Case is not null && Continuation.StoredCase(state).Initial.InIdentityBasis ? IndexMap.IfWhole(lattice.Basis) : null;
+        var toIdentity =
+            state.Header.Case is not null && Continuation.StoredCase(state).Initial.InIdentityBasis
+                ? IndexMap.IfWhole(lattice.Basis)
+                : null;
         return ModeTable.Format(
-            peaks.Modes.Select(mode => mode with { Index = toIdentity?.Apply(mode.Index) ?? mode.Index }), lattice.Axes,
-            $"The peaks of {state.Path}, one of each pair, in {(toIdentity is null ? "its own" : "the identity")} basis");
+            peaks.Modes.Select(mode => mode with { Index = toIdentity?.Apply(mode.Index) ?? mode.Index }),
+            lattice.Axes,
+            $"The peaks of {state.Path}, one of each pair, in {(toIdentity is null ? "its own" : "the identity")} basis"
+        );
     }
 
     private void Export()
@@ -63,6 +79,11 @@ internal sealed class ExportCommand : ViewCommand
             DurableFile.WriteText(Modes, ModeTableOf(state, peaks));
         if (Vtk is not (null or ""))
             DurableFile.Write(Vtk, stream => VtkImage.Write(stream, peaks, view.Window, volume));
-        TextTable.Print(["modes", $"{peaks.Modes.Count}"], ["error in φ, at most", Units.Rounded(peaks.Dropped)], ["vtk", Vtk], ["table", Modes]);
+        TextTable.Print(
+            ["modes", $"{peaks.Modes.Count}"],
+            ["error in φ, at most", Units.Rounded(peaks.Dropped)],
+            ["vtk", Vtk],
+            ["table", Modes]
+        );
     }
 }

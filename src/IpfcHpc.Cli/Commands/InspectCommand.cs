@@ -32,10 +32,21 @@ internal sealed class InspectCommand : SolverCommand
 
     protected override int Execute()
     {
-        var state = Ranks.Together(() => StateReader.Open(Directory.Exists(State) ? new RunFolder(State).Final : State));
-        var spec = Case is not null ? Load(Case) : CaseReader.Parse(
-            state.Header.Case ?? throw new BadInputException($"{State} holds no case, so its model is unknown. Add --case FILE."), state.Path, Overrides);
-        var count = Eigenvalues is { } wanted ? InRange(wanted, 1, 200, "eigenvalues") : Stability ? UsualEigenvalues : 0;
+        var state = Ranks.Together(() =>
+            StateReader.Open(Directory.Exists(State) ? new RunFolder(State).Final : State)
+        );
+        var spec = Case is not null
+            ? Load(Case)
+            : CaseReader.Parse(
+                state.Header.Case
+                    ?? throw new BadInputException($"{State} holds no case, so its model is unknown. Add --case FILE."),
+                state.Path,
+                Overrides
+            );
+        var count =
+            Eigenvalues is { } wanted ? InRange(wanted, 1, 200, "eigenvalues")
+            : Stability ? UsualEigenvalues
+            : 0;
         var (_, header, findings, stability) = Inspection.Of(state, spec, count, Ranks, Options());
         if (Json)
         {
@@ -44,7 +55,9 @@ internal sealed class InspectCommand : SolverCommand
             if (stability is not null)
             {
                 json["eigenvalues"] = stability.Eigenvalues;
-                json["multiplicities"] = stability.Levels().Select(level => new JsonText { ["value"] = level.Value, ["count"] = level.Multiplicity });
+                json["multiplicities"] = stability
+                    .Levels()
+                    .Select(level => new JsonText { ["value"] = level.Value, ["count"] = level.Multiplicity });
                 json["verdict"] = stability.Verdict;
             }
 

@@ -10,19 +10,25 @@ internal sealed record LocalLauncher(params string[] Command)
     /// <summary>The launchers on the PATH, the default one first. A named MPI library goes with that one alone.</summary>
     public static IEnumerable<LocalLauncher> Installed()
     {
-        var named = Environment.GetEnvironmentVariable("IPFC_MPI_LIBRARY") is { Length: > 0 } || Environment.GetEnvironmentVariable("IPFC_MPI") is { Length: > 0 };
+        var named =
+            Environment.GetEnvironmentVariable("IPFC_MPI_LIBRARY") is { Length: > 0 }
+            || Environment.GetEnvironmentVariable("IPFC_MPI") is { Length: > 0 };
         var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':');
         string[] names = ["mpirun", "mpirun.openmpi", "mpiexec.mpich"];
-        return names.Select(name => folders.Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists)).OfType<string>()
+        return names
+            .Select(name => folders.Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists))
+            .OfType<string>()
             .DistinctBy(path => File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path)
-            .Take(named ? 1 : names.Length).Select(path => new LocalLauncher(path));
+            .Take(named ? 1 : names.Length)
+            .Select(path => new LocalLauncher(path));
     }
 
     /// <summary>Returns the exit code, and all that it printed.</summary>
     public (int Code, string Output) Run(int ranks, IEnumerable<string> arguments, TimeSpan patience)
     {
         var program = Environment.ProcessPath!;
-        string[] self = Path.GetFileName(program) == "dotnet" ? [program, typeof(LocalLauncher).Assembly.Location] : [program];
+        string[] self =
+            Path.GetFileName(program) == "dotnet" ? [program, typeof(LocalLauncher).Assembly.Location] : [program];
         var start = new ProcessStartInfo(Command[0], [.. Command[1..], "-n", $"{ranks}", .. self, .. arguments])
         {
             RedirectStandardInput = true,
@@ -46,7 +52,10 @@ internal sealed record LocalLauncher(params string[] Command)
         }
         catch (Win32Exception e)
         {
-            throw new MachineException($"cannot start {Command[0]}. Install openmpi-bin or mpich, or load your cluster's MPI module.", e);
+            throw new MachineException(
+                $"cannot start {Command[0]}. Install openmpi-bin or mpich, or load your cluster's MPI module.",
+                e
+            );
         }
     }
 }

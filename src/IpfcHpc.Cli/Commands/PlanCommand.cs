@@ -20,7 +20,11 @@ internal sealed class PlanCommand : SolverCommand
     [Value(0, MetaName = "CASE", Required = true, Hidden = true)]
     public string Case { get; set; } = "";
 
-    [Option("ranks", MetaValue = "N", HelpText = "The ranks to plan for, each with --threads or one thread. Default: 1.")]
+    [Option(
+        "ranks",
+        MetaValue = "N",
+        HelpText = "The ranks to plan for, each with --threads or one thread. Default: 1."
+    )]
     public int RankCount { get; set; } = 1;
 
     [Option("relax", HelpText = "Plans for 'ipfc relax'. That is the default for a case without [time].")]
@@ -35,7 +39,11 @@ internal sealed class PlanCommand : SolverCommand
     [Option("bandwidth", MetaValue = "GB/S", HelpText = "What a node can send. Default: 12.5.")]
     public double Bandwidth { get; set; } = Usual.BytesPerSecond / 1e9;
 
-    [Option("point-time", MetaValue = "NS", HelpText = "One core's time for a SAV/CN step, per grid point. Default: 6.")]
+    [Option(
+        "point-time",
+        MetaValue = "NS",
+        HelpText = "One core's time for a SAV/CN step, per grid point. Default: 6."
+    )]
     public double PointTime { get; set; } = Usual.SecondsPerPoint * 1e9;
 
     [Option("json", HelpText = "Prints JSON.")]
@@ -58,25 +66,28 @@ internal sealed class PlanCommand : SolverCommand
         var (engine, neighbours) = (Engines.Choose(options.Engine, size), model.RanksPerNode(ranks, threads));
         var plan = new MemoryPlan(spec, ranks, threads, Math.Min(neighbours, Exchange.WindowRanks()) < ranks);
         var bytes = plan.Bytes(spec.SchemeFields().All);
-        var transforms = (spec.Time?.Entry().EvaluationsPerStep(spec.Time) ?? 1) * (spec.Lattice.Dealias ? 1 << size.Length : 1);
+        var transforms =
+            (spec.Time?.Entry().EvaluationsPerStep(spec.Time) ?? 1) * (spec.Lattice.Dealias ? 1 << size.Length : 1);
         var (compute, network) = model.Seconds(size, ranks, threads);
         var suggested = model.Suggest(size, (int)Math.Min(int.MaxValue, (long)ranks * threads));
         if (Json)
         {
-            TextTable.PrintText(new JsonText
-            {
-                ["ranks"] = ranks,
-                ["threads"] = threads,
-                ["engine"] = engine.Name(),
-                ["memory_bytes_per_rank"] = Math.Round(bytes),
-                ["memory_bytes_per_node"] = Math.Round(bytes * neighbours),
-                ["checkpoint_bytes"] = plan.CheckpointBytes,
-                ["max_ranks"] = plan.Layout.MostUsefulRanks,
-                ["modelled_seconds_per_step"] = transforms * (compute + network),
-                ["modelled_network_seconds_per_step"] = transforms * network,
-                ["suggested_ranks"] = suggested.Ranks,
-                ["suggested_threads"] = suggested.Threads,
-            }.ToString());
+            TextTable.PrintText(
+                new JsonText
+                {
+                    ["ranks"] = ranks,
+                    ["threads"] = threads,
+                    ["engine"] = engine.Name(),
+                    ["memory_bytes_per_rank"] = Math.Round(bytes),
+                    ["memory_bytes_per_node"] = Math.Round(bytes * neighbours),
+                    ["checkpoint_bytes"] = plan.CheckpointBytes,
+                    ["max_ranks"] = plan.Layout.MostUsefulRanks,
+                    ["modelled_seconds_per_step"] = transforms * (compute + network),
+                    ["modelled_network_seconds_per_step"] = transforms * network,
+                    ["suggested_ranks"] = suggested.Ranks,
+                    ["suggested_threads"] = suggested.Threads,
+                }.ToString()
+            );
             return ExitCode.Done;
         }
 
@@ -86,13 +97,25 @@ internal sealed class PlanCommand : SolverCommand
             ["memory", $"{Units.Bytes(bytes)} a rank, {Units.Bytes(bytes * neighbours)} a node"],
             ["checkpoint", $"{Units.Bytes(plan.CheckpointBytes)}; three are on the disk while one is written"],
             ["most useful cores", $"{plan.Layout.MostUsefulRanks}"],
-            ["step, modelled", engine == EngineKind.Simd ? $"{Units.Duration(transforms * (compute + network))}, {network / (compute + network):0%} of it in the network" : null],
-            ["run, modelled", engine == EngineKind.Simd && spec.Time is { Steps: { } steps } time && !time.IsAdaptive() ? Units.Duration(steps * transforms * (compute + network)) : null],
-            ["suggested", Layout(suggested.Ranks, suggested.Threads)]);
+            [
+                "step, modelled",
+                engine == EngineKind.Simd
+                    ? $"{Units.Duration(transforms * (compute + network))}, {network / (compute + network):0%} of it in the network"
+                    : null,
+            ],
+            [
+                "run, modelled",
+                engine == EngineKind.Simd && spec.Time is { Steps: { } steps } time && !time.IsAdaptive()
+                    ? Units.Duration(steps * transforms * (compute + network))
+                    : null,
+            ],
+            ["suggested", Layout(suggested.Ranks, suggested.Threads)]
+        );
         return ExitCode.Done;
     }
 
-    private static string Layout(int ranks, int threads) => $"{Units.Count(ranks, "rank")} × {Units.Count(threads, "thread")}";
+    private static string Layout(int ranks, int threads) =>
+        $"{Units.Count(ranks, "rank")} × {Units.Count(threads, "thread")}";
 
     private static void CheckInputs(CaseSpec spec)
     {

@@ -6,7 +6,11 @@ namespace IpfcHpc.Cli.Commands;
 [Manual("ipfc relax CASE", "ipfc relax five-scales.toml --target stationary --set initial.rings=0.135")]
 internal sealed class RelaxCommand : RunCommand
 {
-    [Option("target", MetaValue = "NAME", HelpText = "minimum (L-BFGS; the default) or stationary (Newton-Krylov, which also finds saddles).")]
+    [Option(
+        "target",
+        MetaValue = "NAME",
+        HelpText = "minimum (L-BFGS; the default) or stationary (Newton-Krylov, which also finds saddles)."
+    )]
     public string? Target { get; set; }
 
     protected override int Execute()

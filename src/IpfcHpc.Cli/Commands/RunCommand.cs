@@ -26,7 +26,8 @@ internal class RunCommand : ResumableCommand
             ["modified_energy", result.ModifiedEnergy is { } modified ? Units.Exact(modified) : null],
             ["residual", result.Residual is { } residual ? Units.Rounded(residual) : null],
             ["structure", result.Structure],
-            ["folder", result.Folder]);
+            ["folder", result.Folder]
+        );
         if (result.Status == RunStatus.Diverged && Job.IsRoot)
             Messages.Error(result.Message!);
         if (result.Status == RunStatus.Interrupted)

@@ -9,22 +9,37 @@ using IpfcHpc.Studies;
 namespace IpfcHpc.Cli.Commands;
 
 [Verb("scaling", HelpText = "Runs a strong or weak scaling series, or tabulates one from the folders of runs.")]
-[Manual("ipfc scaling CASE --ranks LIST, or ipfc scaling RUN_DIR...", "ipfc scaling five-scales.toml --set lattice.size=48 --ranks 1,2,4 --weak")]
+[Manual(
+    "ipfc scaling CASE --ranks LIST, or ipfc scaling RUN_DIR...",
+    "ipfc scaling five-scales.toml --set lattice.size=48 --ranks 1,2,4 --weak"
+)]
 internal sealed class ScalingCommand : SolverCommand
 {
     [Value(0, MetaName = "CASE", Min = 1, Hidden = true)]
     public IEnumerable<string> Inputs { get; set; } = [];
 
-    [Option("ranks", MetaValue = "LIST", HelpText = "The rank counts to run, each with --threads or one thread. Default: powers of two up to the cores.")]
+    [Option(
+        "ranks",
+        MetaValue = "LIST",
+        HelpText = "The rank counts to run, each with --threads or one thread. Default: powers of two up to the cores."
+    )]
     public string? RankCounts { get; set; }
 
     [Option("weak", HelpText = "Grows the grid with the ranks. The case's size is that of the first run.")]
     public bool Weak { get; set; }
 
-    [Option("launcher", MetaValue = "COMMAND", HelpText = "What starts each run, like \"srun --mpi=pmix\". Default: mpirun.")]
+    [Option(
+        "launcher",
+        MetaValue = "COMMAND",
+        HelpText = "What starts each run, like \"srun --mpi=pmix\". Default: mpirun."
+    )]
     public string? Launcher { get; set; }
 
-    [Option("out", MetaValue = "DIR", HelpText = "For the runs, scaling.csv and scaling.png. Default: runs/<case name>-strong or -weak; or the runs' folder.")]
+    [Option(
+        "out",
+        MetaValue = "DIR",
+        HelpText = "For the runs, scaling.csv and scaling.png. Default: runs/<case name>-strong or -weak; or the runs' folder."
+    )]
     public string? Out { get; set; }
 
     [Option("resume", HelpText = "Keeps the runs of the series that are complete.")]
@@ -46,10 +61,21 @@ internal sealed class ScalingCommand : SolverCommand
     private int RunSeries(string file)
     {
         if (Parallel.Launcher.Current is not null)
-            throw new BadInputException("a scaling series starts its own ranks. Run it without a launcher, and name yours with --launcher.");
+            throw new BadInputException(
+                "a scaling series starts its own ranks. Run it without a launcher, and name yours with --launcher."
+            );
         var (spec, threads) = (Load(file).For(relaxing: false), Options().Threads ?? 1);
-        var counts = RankCounts is null ? [.. Enumerable.Range(0, int.Log2(Math.Max(1, Environment.ProcessorCount / threads)) + 1).Select(n => 1 << n)] : Counts(RankCounts, "ranks");
-        var launcher = Launcher?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, ..] words ? new LocalLauncher(words) : LocalLauncher.Installed().FirstOrDefault() ?? new("mpirun");
+        var counts = RankCounts is null
+            ?
+            [
+                .. Enumerable
+                    .Range(0, int.Log2(Math.Max(1, Environment.ProcessorCount / threads)) + 1)
+                    .Select(n => 1 << n),
+            ]
+            : Counts(RankCounts, "ranks");
+        var launcher = Launcher?.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, ..] words
+            ? new LocalLauncher(words)
+            : LocalLauncher.Installed().FirstOrDefault() ?? new("mpirun");
         var folder = Out is null or "" ? $"{RunFolder.DefaultFor(spec)}-{(Weak ? "weak" : "strong")}" : Out;
         string FolderOf(int ranks) => Path.Combine(folder, $"ranks-{ranks}");
         foreach (var ranks in counts)
@@ -58,13 +84,24 @@ internal sealed class ScalingCommand : SolverCommand
             Note($"{Units.Count(ranks, "rank")} on {Units.List(size, "×")}");
             string?[] arguments =
             [
-                "run", Path.GetFullPath(file), "--quiet", $"--out={FolderOf(ranks)}", $"--threads={threads}", $"--engine={Engine}",
-                Resume ? "--resume" : null, Overwrite ? "--overwrite" : null,
+                "run",
+                Path.GetFullPath(file),
+                "--quiet",
+                $"--out={FolderOf(ranks)}",
+                $"--threads={threads}",
+                $"--engine={Engine}",
+                Resume ? "--resume" : null,
+                Overwrite ? "--overwrite" : null,
                 .. Overrides.Append($"lattice.size=[{Units.List(size)}]").Select(setting => $"--set={setting}"),
             ];
-            if (launcher.Run(ranks, arguments.OfType<string>(), Timeout.InfiniteTimeSpan) is (not 0 and var code, var output))
+            if (
+                launcher.Run(ranks, arguments.OfType<string>(), Timeout.InfiniteTimeSpan) is
+                (not 0 and var code, var output)
+            )
             {
-                Messages.Error($"the run on {Units.Count(ranks, "rank")} ended with exit code {code}:\n{output.TrimEnd()}");
+                Messages.Error(
+                    $"the run on {Units.Count(ranks, "rank")} ended with exit code {code}:\n{output.TrimEnd()}"
+                );
                 return code;
             }
         }
@@ -76,14 +113,30 @@ internal sealed class ScalingCommand : SolverCommand
     private void Tabulate(string[] runs, string folder)
     {
         var rows = Scaling.Read(runs);
-        string Seconds(ScalingRow row, Phase phase) => $"{row.Summary.Number("phase_seconds", RunSummary.Name(phase), "mean"):0.000}";
+        string Seconds(ScalingRow row, Phase phase) =>
+            $"{row.Summary.Number("phase_seconds", RunSummary.Name(phase), "mean"):0.000}";
         TextTable.Print([
-            ["cores", "ranks", "size", "step", "speed-up", "efficiency", .. RunSummary.TimedPhases.Select(phase => $"{RunSummary.Name(phase)}/s")],
-            .. rows.Select(row => (string?[])
             [
-                $"{row.Cores}", $"{row.Ranks}", row.Size, Units.Duration(row.SecondsPerStep), $"{row.Speedup:0.00}", $"{row.Efficiency:0%}",
-                .. RunSummary.TimedPhases.Select(phase => Seconds(row, phase)),
-            ]),
+                "cores",
+                "ranks",
+                "size",
+                "step",
+                "speed-up",
+                "efficiency",
+                .. RunSummary.TimedPhases.Select(phase => $"{RunSummary.Name(phase)}/s"),
+            ],
+            .. rows.Select(row =>
+                (string?[])
+                    [
+                        $"{row.Cores}",
+                        $"{row.Ranks}",
+                        row.Size,
+                        Units.Duration(row.SecondsPerStep),
+                        $"{row.Speedup:0.00}",
+                        $"{row.Efficiency:0%}",
+                        .. RunSummary.TimedPhases.Select(phase => Seconds(row, phase)),
+                    ]
+            ),
         ]);
         Directory.CreateDirectory(folder);
         DurableFile.WriteText(Path.Combine(folder, "scaling.csv"), Scaling.Csv(rows));

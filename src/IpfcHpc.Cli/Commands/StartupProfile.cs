@@ -13,7 +13,11 @@ internal static class StartupProfile
     /// <summary>Runs a command, with the profile where there is a core to spare and a cache to keep it in.</summary>
     public static int Around(string[] args, Func<int> command)
     {
-        if (args is not [("run" or "relax") and var verb, ..] || Launcher.Current is not null || Environment.ProcessorCount == 1)
+        if (
+            args is not [("run" or "relax") and var verb, ..]
+            || Launcher.Current is not null
+            || Environment.ProcessorCount == 1
+        )
             return command();
         var cache = Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is ['/', ..] named
             ? named

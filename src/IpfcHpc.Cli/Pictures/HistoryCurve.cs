@@ -19,7 +19,9 @@ internal static class HistoryCurve
             return history[high].Energy;
         var first = Math.Max(0, Math.Min(low - 1, history.Count - 4));
         var near = Enumerable.Range(first, Math.Min(4, history.Count)).Select(i => history[i]).ToList();
-        return MathNet.Numerics.Interpolate.Polynomial(near.Select(row => row.Time), near.Select(row => row.Energy)).Interpolate(time);
+        return MathNet
+            .Numerics.Interpolate.Polynomial(near.Select(row => row.Time), near.Select(row => row.Energy))
+            .Interpolate(time);
     }
 
     /// <summary>Thinned evenly, where it is very long. The first and last rows are kept.</summary>

@@ -13,7 +13,8 @@ internal sealed class Picture
     /// <summary>Pixels for each unit of the layout, so that text and lines stay sharp in print.</summary>
     private const float Sharpness = 1.5f;
 
-    private readonly int _width, _height;
+    private readonly int _width,
+        _height;
 
     static Picture()
     {
@@ -26,7 +27,14 @@ internal sealed class Picture
         (_width, _height) = (width, height);
         Plot.ScaleFactor = Sharpness;
         Plot.Add.Palette = Palette;
-        foreach (var (label, text) in new[] { (Plot.Axes.Title.Label, title), (Plot.Axes.Bottom.Label, xLabel), (Plot.Axes.Left.Label, yLabel) })
+        foreach (
+            var (label, text) in new[]
+            {
+                (Plot.Axes.Title.Label, title),
+                (Plot.Axes.Bottom.Label, xLabel),
+                (Plot.Axes.Left.Label, yLabel),
+            }
+        )
             (label.Text, label.Bold, label.FontSize) = (text.Length > 70 ? text[..69] + "…" : text, false, 16);
         Plot.Axes.Bottom.TickLabelStyle.FontSize = Plot.Axes.Left.TickLabelStyle.FontSize = 13;
         Plot.Axes.Bottom.TickGenerator = PlainTicks();
@@ -36,7 +44,16 @@ internal sealed class Picture
 
     /// <summary>Okabe and Ito's colours, which colour-blind readers can tell apart.</summary>
     public static IPalette Palette { get; } =
-        ScottPlot.Palette.FromColors(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442"]);
+        ScottPlot.Palette.FromColors([
+            "#0072B2",
+            "#D55E00",
+            "#009E73",
+            "#CC79A7",
+            "#E69F00",
+            "#56B4E9",
+            "#000000",
+            "#F0E442",
+        ]);
 
     public Plot Plot { get; } = new();
 
@@ -45,31 +62,51 @@ internal sealed class Picture
     /// <summary>A picture whose axes enclose a square, with room for a colour bar.</summary>
     public static Picture Square(string title, string xLabel, string yLabel)
     {
-        const int Side = 480, Left = 72, Right = 128, Bottom = 60, Top = 44;
+        const int Side = 480,
+            Left = 72,
+            Right = 128,
+            Bottom = 60,
+            Top = 44;
         var picture = new Picture(title, xLabel, yLabel, Left + Side + Right, Bottom + Side + Top);
         picture.Plot.Layout.Fixed(new PixelPadding(Left, Right, Bottom, Top));
         picture.Plot.HideGrid();
         return picture;
     }
 
-    public static NumericAutomatic PlainTicks() => new() { TickDensity = 0.6, LabelFormatter = value => Signed(Units.Rounded(Math.Abs(value) < 1e-300 ? 0 : value, 10)) };
+    public static NumericAutomatic PlainTicks() =>
+        new()
+        {
+            TickDensity = 0.6,
+            LabelFormatter = value => Signed(Units.Rounded(Math.Abs(value) < 1e-300 ? 0 : value, 10)),
+        };
 
     /// <summary>For an axis that holds logarithms to base 10.</summary>
-    public static NumericAutomatic PowerTicks() => new()
-    {
-        IntegerTicksOnly = true,
-        MinorTickGenerator = new LogMinorTickGenerator(),
-        LabelFormatter = power => "10" + string.Concat($"{(int)Math.Round(power)}".Select(c => c == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c - '0'])),
-    };
+    public static NumericAutomatic PowerTicks() =>
+        new()
+        {
+            IntegerTicksOnly = true,
+            MinorTickGenerator = new LogMinorTickGenerator(),
+            LabelFormatter = power =>
+                "10" + string.Concat($"{(int)Math.Round(power)}".Select(c => c == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c - '0'])),
+        };
 
     /// <summary>For an axis that holds logarithms to base 10, with a tick at each of some values.</summary>
     public static NumericManual TicksAt(IEnumerable<int> values) =>
         new([.. values.Select(value => Math.Log10(value))], [.. values.Select(value => $"{value}")]);
 
     /// <summary>Points that are not finite, or too large to draw, are left out.</summary>
-    public ScottPlot.Plottables.Scatter Line(IEnumerable<(double X, double Y)> points, string? legend = null, bool markers = false)
+    public ScottPlot.Plottables.Scatter Line(
+        IEnumerable<(double X, double Y)> points,
+        string? legend = null,
+        bool markers = false
+    )
     {
-        var line = Plot.Add.Scatter(points.Where(point => Math.Abs(point.X) < 1e150 && Math.Abs(point.Y) < 1e150).Select(point => new Coordinates(point.X, point.Y)).ToArray());
+        var line = Plot.Add.Scatter(
+            points
+                .Where(point => Math.Abs(point.X) < 1e150 && Math.Abs(point.Y) < 1e150)
+                .Select(point => new Coordinates(point.X, point.Y))
+                .ToArray()
+        );
         (line.LineWidth, line.MarkerSize, line.LegendText) = (2, markers ? 8 : 0, legend ?? "");
         return line;
     }
@@ -112,6 +149,7 @@ internal sealed class Picture
 
         public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => SKTypeface.FromData(_file);
 
-        public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) => SKTypeface.FromData(_file);
+        public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) =>
+            SKTypeface.FromData(_file);
     }
 }

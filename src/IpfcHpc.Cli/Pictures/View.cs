@@ -17,7 +17,12 @@ internal sealed class View
             var n = Unit(normal);
             var nearest = Axis(Math.Abs(n[0]) < 0.9 ? 0 : 1);
             Across = Unit([.. nearest.Select((x, i) => x - Dot(nearest, n) * n[i])]);
-            Up = [.. Enumerable.Range(0, 3).Select(i => n[(i + 1) % 3] * Across[(i + 2) % 3] - n[(i + 2) % 3] * Across[(i + 1) % 3])];
+            Up =
+            [
+                .. Enumerable
+                    .Range(0, 3)
+                    .Select(i => n[(i + 1) % 3] * Across[(i + 2) % 3] - n[(i + 2) % 3] * Across[(i + 1) % 3]),
+            ];
         }
 
         (Width, IsTilted, Middle) = (width, normal is not null, (Dot(centre, Across), Dot(centre, Up)));

@@ -8,18 +8,21 @@ internal static class FindingsText
 {
     /// <summary>Names and values. A value that is not known is null.</summary>
     public static string?[][] Rows(Findings findings, Stability? stability) =>
-    [
-        ["energy", Units.Exact(findings.Energy)],
-        ["residual", Units.Rounded(findings.Residual)],
-        ["structure", findings.Structure.Name],
-        ["symmetry", findings.Structure.Symmetry > 0 ? $"{findings.Structure.Symmetry}-fold" : "any rotation"],
-        ["periodic", findings.Structure.Periodic ? "yes" : "no"],
-        ["ring amplitudes", string.Join(", ", findings.RingAmplitudes.Select(amplitude => Units.Rounded(amplitude, 6)))],
-        ["aliasing error", Units.Rounded(findings.AliasingError, 2)],
-        ["truncation error", Units.Rounded(findings.TruncationError, 2)],
-        ["eigenvalues", stability is null ? null : string.Join(", ", stability.Levels().Select(Level))],
-        ["verdict", stability?.Verdict],
-    ];
+        [
+            ["energy", Units.Exact(findings.Energy)],
+            ["residual", Units.Rounded(findings.Residual)],
+            ["structure", findings.Structure.Name],
+            ["symmetry", findings.Structure.Symmetry > 0 ? $"{findings.Structure.Symmetry}-fold" : "any rotation"],
+            ["periodic", findings.Structure.Periodic ? "yes" : "no"],
+            [
+                "ring amplitudes",
+                string.Join(", ", findings.RingAmplitudes.Select(amplitude => Units.Rounded(amplitude, 6))),
+            ],
+            ["aliasing error", Units.Rounded(findings.AliasingError, 2)],
+            ["truncation error", Units.Rounded(findings.TruncationError, 2)],
+            ["eigenvalues", stability is null ? null : string.Join(", ", stability.Levels().Select(Level))],
+            ["verdict", stability?.Verdict],
+        ];
 
     private static string Level((double Value, int Multiplicity) level) =>
         $"{level.Value:0.######}{(level.Multiplicity > 1 ? $" ({level.Multiplicity} times)" : "")}";

@@ -18,26 +18,41 @@ internal sealed class HtmlPage(string title)
 
     /// <summary>Names and values. Rows without a value are left out.</summary>
     public void Facts(params IEnumerable<string?[]> rows) =>
-        _body.Append("<table>\n").AppendJoin("", rows.Where(row => row[1] is not null).Select(row => $"<tr>{Element("th", row[0]!)}{Element("td", row[1]!)}</tr>\n")).Append("</table>\n");
+        _body
+            .Append("<table>\n")
+            .AppendJoin(
+                "",
+                rows.Where(row => row[1] is not null)
+                    .Select(row => $"<tr>{Element("th", row[0]!)}{Element("td", row[1]!)}</tr>\n")
+            )
+            .Append("</table>\n");
 
-    public void Pictures(params IEnumerable<(byte[] Png, string Description)> pictures) => _body.Append("<div>\n")
-        .AppendJoin("", pictures.Select(picture => $"<img alt=\"{WebUtility.HtmlEncode(picture.Description)}\" src=\"data:image/png;base64,{Convert.ToBase64String(picture.Png)}\">\n"))
-        .Append("</div>\n");
+    public void Pictures(params IEnumerable<(byte[] Png, string Description)> pictures) =>
+        _body
+            .Append("<div>\n")
+            .AppendJoin(
+                "",
+                pictures.Select(picture =>
+                    $"<img alt=\"{WebUtility.HtmlEncode(picture.Description)}\" src=\"data:image/png;base64,{Convert.ToBase64String(picture.Png)}\">\n"
+                )
+            )
+            .Append("</div>\n");
 
-    public override string ToString() => $"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        {Element("title", title)}<style>
-        {Resources.Text("style")}</style>
-        </head>
-        <body>
-        {_body}</body>
-        </html>
+    public override string ToString() =>
+        $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            {Element("title", title)}<style>
+            {Resources.Text("style")}</style>
+            </head>
+            <body>
+            {_body}</body>
+            </html>
 
-        """;
+            """;
 
     private static string Element(string tag, string text) => $"<{tag}>{WebUtility.HtmlEncode(text)}</{tag}>\n";
 }

@@ -16,7 +16,8 @@ internal static class RunReport
     {
         var page = new HtmlPage(run.Summary?.Text("name") ?? run.Label);
         Directory.CreateDirectory(run.Folder.Pictures);
-        (byte[], string) Saved(Picture picture, string name) => (picture.Save(Path.Combine(run.Folder.Pictures, name + ".png")), name);
+        (byte[], string) Saved(Picture picture, string name) =>
+            (picture.Save(Path.Combine(run.Folder.Pictures, name + ".png")), name);
 
         AddOutcome(page, run);
         if (run.Summary?.Findings() is { } findings)
@@ -44,11 +45,16 @@ internal static class RunReport
             {
                 var (peaks, view) = (state.Peaks(DroppedShare, View.MostPeaks), viewOf(header));
                 page.Paragraph(
-                    $"Energy {Units.Exact(header.Energy)}; structure: {Structure.Of(peaks).Name}. Drawn from {Units.Count(peaks.Modes.Count, "pair")} " +
-                    $"of modes; the rest change φ by at most {Units.Rounded(peaks.Dropped, 2)}. Grey lines mark |k| = qⱼ.");
+                    $"Energy {Units.Exact(header.Energy)}; structure: {Structure.Of(peaks).Name}. Drawn from {Units.Count(peaks.Modes.Count, "pair")} "
+                        + $"of modes; the rest change φ by at most {Units.Rounded(peaks.Dropped, 2)}. Grey lines mark |k| = qⱼ."
+                );
                 page.Pictures(
                     Saved(StatePictures.Morphology(peaks, view, $"Morphology, {title}"), $"morphology-{name}"),
-                    Saved(StatePictures.Diffraction(peaks, header.Scales, view, $"Diffraction pattern, {title}"), $"diffraction-{name}"));
+                    Saved(
+                        StatePictures.Diffraction(peaks, header.Scales, view, $"Diffraction pattern, {title}"),
+                        $"diffraction-{name}"
+                    )
+                );
             }
             catch (BadInputException e) when (StateReader.IsDamage(e))
             {
@@ -62,26 +68,46 @@ internal static class RunReport
         DurableFile.WriteText(run.Folder.Report, page.ToString());
     }
 
-    private static string Sentence(string message) => message is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : message;
+    private static string Sentence(string message) =>
+        message is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : message;
 
     private static void AddOutcome(HtmlPage page, StoredRun run)
     {
         var (spec, summary) = (run.Spec, run.Summary);
-        string? Number(string key, Func<double, string> format) => summary?.Number(key) is { } value ? format(value) : null;
+        string? Number(string key, Func<double, string> format) =>
+            summary?.Number(key) is { } value ? format(value) : null;
         if (summary?.Text("message") is { } message)
             page.Notice(Sentence(message));
         page.Facts(
             ["status", summary?.Text("status") ?? "interrupted"],
-            ["model", $"ε = {Units.Exact(spec.Model.Epsilon)}, α = {Units.Exact(spec.Model.Alpha)}, c = {Units.Exact(spec.Model.C)}"],
+            [
+                "model",
+                $"ε = {Units.Exact(spec.Model.Epsilon)}, α = {Units.Exact(spec.Model.Alpha)}, c = {Units.Exact(spec.Model.C)}",
+            ],
             ["scales", string.Join(", ", spec.Model.Scales.Select(scale => Units.Rounded(scale, 8)))],
-            ["lattice", $"{spec.Lattice.Symmetry ?? "given projection"}, {Units.List(spec.Lattice.Size, " × ")}{(spec.Lattice.Dealias ? ", dealiased" : "")}"],
+            [
+                "lattice",
+                $"{spec.Lattice.Symmetry ?? "given projection"}, {Units.List(spec.Lattice.Size, " × ")}{(spec.Lattice.Dealias ? ", dealiased" : "")}",
+            ],
             ["scheme", summary?.Text("scheme")],
-            ["reached", Number("steps", steps => spec.Time is null ? $"iteration {steps}" : $"t = {Number("time", Units.Exact)} in {Units.Count((long)steps, "step")}")],
+            [
+                "reached",
+                Number("steps", steps =>
+                    spec.Time is null
+                        ? $"iteration {steps}"
+                        : $"t = {Number("time", Units.Exact)} in {Units.Count((long)steps, "step")}"
+                ),
+            ],
             ["energy", Number("energy", Units.Exact)],
             ["modified energy", Number("modified_energy", Units.Exact)],
-            ["stepping", Number("stepping_seconds", seconds =>
-                $"{Units.Duration(seconds)} on {summary!.Number("ranks")} × {summary.Number("threads")} ranks × threads, {summary.Text("engine")} engine")],
+            [
+                "stepping",
+                Number("stepping_seconds", seconds =>
+                    $"{Units.Duration(seconds)} on {summary!.Number("ranks")} × {summary.Number("threads")} ranks × threads, {summary.Text("engine")} engine"
+                ),
+            ],
             ["peak memory", Number("peak_memory_bytes", Units.Bytes)],
-            ["ipfc", summary?.Text("program_version")]);
+            ["ipfc", summary?.Text("program_version")]
+        );
     }
 }

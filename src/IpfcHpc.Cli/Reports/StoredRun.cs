@@ -11,7 +11,13 @@ namespace IpfcHpc.Cli.Reports;
 /// <param name="Summary">Null if it was killed before it wrote one.</param>
 /// <param name="History">Its rows, or enough of them to draw.</param>
 /// <param name="States">The snapshots by time, and then the final state or else the newest checkpoint.</param>
-internal sealed record StoredRun(RunFolder Folder, CaseSpec Spec, RunSummary? Summary, IReadOnlyList<HistoryRow> History, IReadOnlyList<StateReader> States)
+internal sealed record StoredRun(
+    RunFolder Folder,
+    CaseSpec Spec,
+    RunSummary? Summary,
+    IReadOnlyList<HistoryRow> History,
+    IReadOnlyList<StateReader> States
+)
 {
     /// <summary>The name of its folder.</summary>
     public string Label => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(Folder.Root)));
@@ -19,25 +25,42 @@ internal sealed record StoredRun(RunFolder Folder, CaseSpec Spec, RunSummary? Su
     public static StoredRun Open(RunFolder folder, Action<string> warn)
     {
         if (folder.Root is "" || !File.Exists(folder.Case))
-            throw new BadInputException($"{folder.Root} is not the folder of a run: it has no case.toml. Give the folder that 'ipfc run' printed.");
-        IEnumerable<StateReader> Readable(IEnumerable<string> paths) => paths.Select(path =>
-        {
-            try
-            {
-                return StateReader.Open(path);
-            }
-            catch (BadInputException e) when (StateReader.IsDamage(e))
-            {
-                warn($"{e.Message} It is left out.");
-                return null;
-            }
-        }).OfType<StateReader>();
+            throw new BadInputException(
+                $"{folder.Root} is not the folder of a run: it has no case.toml. Give the folder that 'ipfc run' printed."
+            );
+        IEnumerable<StateReader> Readable(IEnumerable<string> paths) =>
+            paths
+                .Select(path =>
+                {
+                    try
+                    {
+                        return StateReader.Open(path);
+                    }
+                    catch (BadInputException e) when (StateReader.IsDamage(e))
+                    {
+                        warn($"{e.Message} It is left out.");
+                        return null;
+                    }
+                })
+                .OfType<StateReader>();
 
         var summary = RunSummary.Read(folder);
         string[] final = File.Exists(folder.Final) ? [folder.Final] : [];
-        var candidates = summary?.Text("status") == "completed" ? final.Concat(Checkpoints.In(folder)) : Checkpoints.In(folder).Concat(final);
-        var states = Readable(RunFolder.Files(folder.Snapshots, "t*.h5")).Concat(Readable(candidates).Take(1))
-            .OrderBy(state => state.Header.Time).GroupBy(state => state.Header.Time).Select(same => same.Last());
-        return new StoredRun(folder, CaseReader.Load(folder.Case, []), summary, File.Exists(folder.History) ? HistoryCurve.Read(folder.History) : [], [.. states]);
+        var candidates =
+            summary?.Text("status") == "completed"
+                ? final.Concat(Checkpoints.In(folder))
+                : Checkpoints.In(folder).Concat(final);
+        var states = Readable(RunFolder.Files(folder.Snapshots, "t*.h5"))
+            .Concat(Readable(candidates).Take(1))
+            .OrderBy(state => state.Header.Time)
+            .GroupBy(state => state.Header.Time)
+            .Select(same => same.Last());
+        return new StoredRun(
+            folder,
+            CaseReader.Load(folder.Case, []),
+            summary,
+            File.Exists(folder.History) ? HistoryCurve.Read(folder.History) : [],
+            [.. states]
+        );
     }
 }

@@ -9,18 +9,22 @@ internal static class Messages
     private const int StandardError = 2;
 
     private static readonly bool OnTerminal =
-        Launcher.Current is null && Libc.IsTerminal(StandardError) && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        Launcher.Current is null
+        && Libc.IsTerminal(StandardError)
+        && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     private static int s_statusLength;
 
     /// <summary>Whether progress rewrites one line. IPFC_PROGRESS=line or log decides it for runs under a launcher.</summary>
-    public static bool HasStatusLine { get; } = Environment.GetEnvironmentVariable("IPFC_PROGRESS") is { Length: > 0 } wish ? wish == "line" : OnTerminal;
+    public static bool HasStatusLine { get; } =
+        Environment.GetEnvironmentVariable("IPFC_PROGRESS") is { Length: > 0 } wish ? wish == "line" : OnTerminal;
 
     public static void Note(string message) => Line(TextTable.Printable(message));
 
     public static void Warning(string message) => Line($"{Label("warning", 33)}: {TextTable.Printable(message)}");
 
-    public static void Error(string message) => Line($"{Label("error", 31)}: {string.Join('\n', message.Split('\n').Select(TextTable.Printable))}");
+    public static void Error(string message) =>
+        Line($"{Label("error", 31)}: {string.Join('\n', message.Split('\n').Select(TextTable.Printable))}");
 
     /// <summary>Replaces the line of progress, without escape codes.</summary>
     public static void Status(string text)
@@ -31,7 +35,9 @@ internal static class Messages
     }
 
     private static string Label(string word, int colour) =>
-        OnTerminal && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")) ? $"\e[{colour}m{word}\e[0m" : word;
+        OnTerminal && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
+            ? $"\e[{colour}m{word}\e[0m"
+            : word;
 
     private static void Line(string text)
     {

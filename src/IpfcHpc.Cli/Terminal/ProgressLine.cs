@@ -10,7 +10,8 @@ internal sealed class ProgressLine(string unit)
     private const int BarLength = 24;
     private const double LongestSilence = 600;
     private readonly Stopwatch _clock = new();
-    private double _firstShare, _due;
+    private double _firstShare,
+        _due;
 
     public void Report(double share, long count)
     {
@@ -30,7 +31,10 @@ internal sealed class ProgressLine(string unit)
 
     private void Show(double share, long count, double now)
     {
-        var left = share > _firstShare ? $", {Units.Duration(Math.Ceiling(now * (1 - share) / (share - _firstShare)))} left" : "";
+        var left =
+            share > _firstShare
+                ? $", {Units.Duration(Math.Ceiling(now * (1 - share) / (share - _firstShare)))} left"
+                : "";
         var text = $"{(int)(100 * share),3}%, {unit} {count}{(share < 1 ? left : "")}";
         if (Messages.HasStatusLine)
             Messages.Status($"[{new string('#', (int)(share * BarLength)),-BarLength}] {text}");

@@ -11,7 +11,9 @@ internal sealed class StopSignals : IDisposable
     private long? _firstInterrupt;
 
     private StopSignals() =>
-        _registrations = Array.ConvertAll([User1, PosixSignal.SIGTERM, PosixSignal.SIGINT], signal => PosixSignalRegistration.Create(signal, Handle));
+        _registrations = Array.ConvertAll([User1, PosixSignal.SIGTERM, PosixSignal.SIGINT], signal =>
+            PosixSignalRegistration.Create(signal, Handle)
+        );
 
     public static CancellationToken Token => Source.Token;
 

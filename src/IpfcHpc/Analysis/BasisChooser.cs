@@ -28,8 +28,13 @@ internal static class BasisChooser
 
         // A seed that is left out is an error, not an inaccuracy.
         var forecast = new ModeForecast(lattice, model, seeds);
-        Need[] needs = [.. seeds.Select(seed => new Need(seed.Index, 1e6 * forecast.Shift * Math.Pow(seed.Value.Magnitude, 2), 0)), .. forecast.Needs(ModesWeighed)];
-        double Loss(int[][] rows, int[] size) => Lost(rows, needs, new Lattice(lattice.Projection, Inverse(rows), size), model, forecast.Shift);
+        Need[] needs =
+        [
+            .. seeds.Select(seed => new Need(seed.Index, 1e6 * forecast.Shift * Math.Pow(seed.Value.Magnitude, 2), 0)),
+            .. forecast.Needs(ModesWeighed),
+        ];
+        double Loss(int[][] rows, int[] size) =>
+            Lost(rows, needs, new Lattice(lattice.Projection, Inverse(rows), size), model, forecast.Shift);
 
         // The rows of B⁻¹ give the new indices. Every basis holds the forecast in a large box, so a smaller one decides.
         var (unchanged, box) = (IndexMap.IfWhole(identity)!.Rows, lattice.Size);
@@ -37,10 +42,16 @@ internal static class BasisChooser
             box = [.. box.Select(n => n > SmallestJudged ? n * 7 / 8 : n)];
 
         // Reduction finds the right scale; single moves then fit the box.
-        var starts = new[] { 60, 300, 1500, ModesWeighed }.Select(count => Reduced(unchanged, needs.Take(count))).Prepend(unchanged)
+        var starts = new[] { 60, 300, 1500, ModesWeighed }
+            .Select(count => Reduced(unchanged, needs.Take(count)))
+            .Prepend(unchanged)
             .DistinctBy(rows => string.Join(' ', rows.SelectMany(row => row)));
         var (best, loss) = starts.Select(start => Descend(start, rows => Loss(rows, box))).MinBy(result => result.Loss);
-        return Advantage * loss < Loss(unchanged, box) && Loss(best, lattice.Size) < Advantage * Loss(unchanged, lattice.Size) ? Inverse(best) : identity;
+        return
+            Advantage * loss < Loss(unchanged, box)
+            && Loss(best, lattice.Size) < Advantage * Loss(unchanged, lattice.Size)
+            ? Inverse(best)
+            : identity;
     }
 
     private static double[][] Inverse(int[][] rows)
@@ -61,7 +72,9 @@ internal static class BasisChooser
                 continue;
             for (var i = 0; i < h.Length; i++)
                 h[i] -= boxed.Size[i] * (int)Math.Round((double)h[i] / boxed.Size[i]);
-            lost += need.Energy + (boxed.Keeps(h) ? need.SquaredForce / (model.Symbol(boxed.WaveNumberSquared(h)) + shift) : 0);
+            lost +=
+                need.Energy
+                + (boxed.Keeps(h) ? need.SquaredForce / (model.Symbol(boxed.WaveNumberSquared(h)) + shift) : 0);
         }
 
         return lost;
@@ -71,8 +84,11 @@ internal static class BasisChooser
     private static int[][] Reduced(int[][] start, IEnumerable<Need> needs)
     {
         var n = start.Length;
-        var moments = Matrices.Build(n, n, (i, j) => needs.Sum(need => (double)need.Index[i] * need.Index[j]) + (i == j ? 1e-3 : 0));
-        double Spread(int[][] rows) => rows.Sum(row => Enumerable.Range(0, n * n).Sum(at => row[at / n] * moments[at / n][at % n] * row[at % n]));
+        var moments = Matrices.Build(n, n, (i, j) =>
+            needs.Sum(need => (double)need.Index[i] * need.Index[j]) + (i == j ? 1e-3 : 0)
+        );
+        double Spread(int[][] rows) =>
+            rows.Sum(row => Enumerable.Range(0, n * n).Sum(at => row[at / n] * moments[at / n][at % n] * row[at % n]));
         return Descend(start, Spread).Rows;
     }
 
@@ -81,7 +97,10 @@ internal static class BasisChooser
         var current = (Rows: rows, Loss: loss(rows));
         while (true)
         {
-            var next = Moves(current.Rows).Select(moved => (Rows: moved, Loss: loss(moved))).Append(current).MinBy(move => move.Loss);
+            var next = Moves(current.Rows)
+                .Select(moved => (Rows: moved, Loss: loss(moved)))
+                .Append(current)
+                .MinBy(move => move.Loss);
             if (!(next.Loss < 0.999 * current.Loss))
                 return current;
             current = next;
@@ -94,9 +113,20 @@ internal static class BasisChooser
         foreach (var (i, j) in rows.SelectMany((_, i) => rows.Select((_, j) => (i, j))).Where(pair => pair.i != pair.j))
         {
             foreach (var sign in new[] { 1, -1 })
-                yield return [.. rows.Select((row, at) => at == i ? [.. row.Zip(rows[j], (a, b) => a + sign * b)] : row)];
+                yield return
+                [
+                    .. rows.Select((row, at) => at == i ? [.. row.Zip(rows[j], (a, b) => a + sign * b)] : row),
+                ];
             if (i < j)
-                yield return [.. rows.Select((row, at) => at == i ? rows[j] : at == j ? rows[i] : row)];
+                yield return
+                [
+                    .. rows.Select(
+                        (row, at) =>
+                            at == i ? rows[j]
+                            : at == j ? rows[i]
+                            : row
+                    ),
+                ];
         }
     }
 }

@@ -13,7 +13,13 @@ namespace IpfcHpc.Analysis;
 /// <param name="AliasingError">By how much exact products would change the energy.</param>
 /// <param name="TruncationError">An estimate of the energy that the modes outside the box would release.</param>
 internal sealed record Findings(
-    double Energy, double Residual, Structure Structure, double[] RingAmplitudes, double AliasingError, double TruncationError)
+    double Energy,
+    double Residual,
+    Structure Structure,
+    double[] RingAmplitudes,
+    double AliasingError,
+    double TruncationError
+)
 {
     /// <summary>The error, relative to the energy, from which a grid counts as too coarse.</summary>
     private const double Coarse = 1e-6;
@@ -29,15 +35,24 @@ internal sealed record Findings(
         var residual = space.Norm(flow.Work);
 
         var rings = new double[model.Scales.Length];
-        space.ForEachMode((slot, h) =>
-        {
-            if (flow.L.Of(slot) == 0 && model.RingOf(flow.Lattice.WaveNumberSquared(h)) is >= 0 and var ring)
-                rings[ring] = Math.Max(rings[ring], phi.Get(slot).Magnitude);
-        });
+        space.ForEachMode(
+            (slot, h) =>
+            {
+                if (flow.L.Of(slot) == 0 && model.RingOf(flow.Lattice.WaveNumberSquared(h)) is >= 0 and var ring)
+                    rings[ring] = Math.Max(rings[ring], phi.Get(slot).Magnitude);
+            }
+        );
         space.Ranks.Reduce(rings, Reduction.Max);
 
         var peaks = Peaks.Of(flow.Lattice, space, phi, error: 1e-9, most: 4000);
-        return new Findings(energy.Total, residual, Structure.Of(peaks), rings, Math.Abs(exactBulk - energy.Bulk), Truncation(peaks, model));
+        return new Findings(
+            energy.Total,
+            residual,
+            Structure.Of(peaks),
+            rings,
+            Math.Abs(exactBulk - energy.Bulk),
+            Truncation(peaks, model)
+        );
     }
 
     /// <summary>What to change, if the grid is too coarse for this state.</summary>
@@ -45,10 +60,10 @@ internal sealed record Findings(
     {
         if (Math.Max(AliasingError, TruncationError) <= Coarse * Math.Max(Math.Abs(Energy), 1e-6))
             return null;
-        return $"the grid is too coarse for this state: its energy is off by about {Units.Rounded(AliasingError, 2)} from aliasing " +
-            $"and {Units.Rounded(TruncationError, 2)} from truncation. Raise lattice.size" +
-            (basisIsAuto ? "" : ", or try lattice.basis = \"auto\"") +
-            (AliasingError > 10 * TruncationError ? ", or set lattice.dealias = true." : ".");
+        return $"the grid is too coarse for this state: its energy is off by about {Units.Rounded(AliasingError, 2)} from aliasing "
+            + $"and {Units.Rounded(TruncationError, 2)} from truncation. Raise lattice.size"
+            + (basisIsAuto ? "" : ", or try lattice.basis = \"auto\"")
+            + (AliasingError > 10 * TruncationError ? ", or set lattice.dealias = true." : ".");
     }
 
     /// <summary>A mode outside the box would settle at −N′/(L + mean N″), and release ½ |N′|²/(L + mean N″).</summary>
@@ -56,8 +71,12 @@ internal sealed record Findings(
     {
         var meanSquare = peaks.Modes.Sum(mode => 2 * Math.Pow(mode.Value.Magnitude, 2));
         var curvature = Math.Max(model.Epsilon + 3 * meanSquare, 0.1 * (1 + Math.Abs(model.Epsilon)));
-        return SparseSpectrum.Force(peaks.Modes, model.Bulk, budget: 400_000)
+        return SparseSpectrum
+            .Force(peaks.Modes, model.Bulk, budget: 400_000)
             .Where(mode => !peaks.Lattice.Keeps(mode.Index))
-            .Sum(mode => Math.Pow(mode.Value.Magnitude, 2) / (model.Symbol(peaks.Lattice.WaveNumberSquared(mode.Index)) + curvature));
+            .Sum(mode =>
+                Math.Pow(mode.Value.Magnitude, 2)
+                / (model.Symbol(peaks.Lattice.WaveNumberSquared(mode.Index)) + curvature)
+            );
     }
 }

@@ -47,7 +47,12 @@ internal sealed class ModeForecast
     /// <summary>The modes off the seeds that hold the most energy, and those under the strongest force.</summary>
     public List<Need> Needs(int count)
     {
-        var (keys, energies, forces, next) = (new long[_modes.Count], new double[_modes.Count], new double[_modes.Count], 0);
+        var (keys, energies, forces, next) = (
+            new long[_modes.Count],
+            new double[_modes.Count],
+            new double[_modes.Count],
+            0
+        );
         foreach (var (key, (force, stiffness)) in _modes)
         {
             if (stiffness > 0)
@@ -62,7 +67,16 @@ internal sealed class ModeForecast
             return order[..Math.Min(count, next)];
         }
 
-        return [.. Largest(energies).Union(Largest(forces)).Select(at => new Need(SparseSpectrum.Unpack(keys[at], new int[_lattice.Axes]), energies[at], forces[at]))];
+        return
+        [
+            .. Largest(energies)
+                .Union(Largest(forces))
+                .Select(at => new Need(
+                    SparseSpectrum.Unpack(keys[at], new int[_lattice.Axes]),
+                    energies[at],
+                    forces[at]
+                )),
+        ];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

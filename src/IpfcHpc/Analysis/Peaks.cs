@@ -23,14 +23,22 @@ internal sealed record Peaks(Lattice Lattice, IReadOnlyList<Mode> Modes, double 
     /// Drops the weakest modes while their sum stays below <paramref name="error"/> times that of all, and keeps
     /// about <paramref name="most"/> at the most. The spectrum is scanned twice, and never held. Collective.
     /// </summary>
-    public static Peaks Select(Lattice lattice, Action<CoefficientVisitor> scan, Communicator ranks, double error, int most)
+    public static Peaks Select(
+        Lattice lattice,
+        Action<CoefficientVisitor> scan,
+        Communicator ranks,
+        double error,
+        int most
+    )
     {
         var (counts, sums) = (new double[1 << (63 - ClassShift)], new double[1 << (63 - ClassShift)]);
-        scan((_, value) =>
-        {
-            var (magnitude, index) = Classify(value);
-            (counts[index], sums[index]) = (counts[index] + 1, sums[index] + 2 * magnitude);
-        });
+        scan(
+            (_, value) =>
+            {
+                var (magnitude, index) = Classify(value);
+                (counts[index], sums[index]) = (counts[index] + 1, sums[index] + 2 * magnitude);
+            }
+        );
         ranks.Reduce(counts, Reduction.Sum);
         ranks.Reduce(sums, Reduction.Sum);
 
@@ -39,15 +47,19 @@ internal sealed record Peaks(Lattice Lattice, IReadOnlyList<Mode> Modes, double 
             (left, dropped) = (left - counts[weakest], dropped + sums[weakest]);
 
         var mine = new List<double>();
-        scan((h, value) =>
-        {
-            if (Classify(value).Class < weakest)
-                return;
-            foreach (var index in h)
-                mine.Add(index);
-            mine.AddRange(value.Real, value.Imaginary);
-        });
-        var modes = ranks.GatherAll([.. mine]).Chunk(lattice.Axes + 2)
+        scan(
+            (h, value) =>
+            {
+                if (Classify(value).Class < weakest)
+                    return;
+                foreach (var index in h)
+                    mine.Add(index);
+                mine.AddRange(value.Real, value.Imaginary);
+            }
+        );
+        var modes = ranks
+            .GatherAll([.. mine])
+            .Chunk(lattice.Axes + 2)
             .Select(row => new Mode(Array.ConvertAll(row[..^2], index => (int)index), new Complex(row[^2], row[^1])));
         return new Peaks(lattice, [.. modes.OrderByDescending(mode => mode.Value.Magnitude)], dropped);
     }
@@ -59,6 +71,8 @@ internal sealed record Peaks(Lattice Lattice, IReadOnlyList<Mode> Modes, double 
     private static (double Magnitude, int Class) Classify(Complex value)
     {
         var magnitude = Math.Sqrt(value.Real * value.Real + value.Imaginary * value.Imaginary);
-        return double.IsFinite(magnitude) ? (magnitude, (int)(BitConverter.DoubleToInt64Bits(magnitude) >> ClassShift)) : (0, 0);
+        return double.IsFinite(magnitude)
+            ? (magnitude, (int)(BitConverter.DoubleToInt64Bits(magnitude) >> ClassShift))
+            : (0, 0);
     }
 }

@@ -12,7 +12,11 @@ internal sealed record Window(double[] Origin, double[] Across, double[] Up, int
         var spacing = width / (points - 1);
         return new Window(
             [.. centre.Select((x, i) => x - width / 2 * (across[i] + up[i]))],
-            [.. across.Select(x => spacing * x)], [.. up.Select(x => spacing * x)], points, centre.Length == 1 ? 1 : points);
+            [.. across.Select(x => spacing * x)],
+            [.. up.Select(x => spacing * x)],
+            points,
+            centre.Length == 1 ? 1 : points
+        );
     }
 }
 
@@ -34,7 +38,11 @@ internal static class PhysicalSpace
             {
                 var k = peaks.Lattice.WaveVector(mode.Index);
                 double Along(double[] r) => k.Zip(r, (a, b) => a * b).Sum();
-                var (cosines, sines, turn) = (new double[window.Columns], new double[window.Columns], Along(window.Across));
+                var (cosines, sines, turn) = (
+                    new double[window.Columns],
+                    new double[window.Columns],
+                    Along(window.Across)
+                );
                 for (var column = 0; column < window.Columns; column++)
                     (sines[column], cosines[column]) = Math.SinCos(column * turn);
                 return new Wave(2 * mode.Value, Along(window.Origin), Along(window.Up), cosines, sines);
@@ -54,7 +62,9 @@ internal static class PhysicalSpace
             var column = 0;
             for (; column <= values.Length - Vector<double>.Count; column += Vector<double>.Count)
             {
-                var term = start.Real * new Vector<double>(wave.Cosines, column) - start.Imaginary * new Vector<double>(wave.Sines, column);
+                var term =
+                    start.Real * new Vector<double>(wave.Cosines, column)
+                    - start.Imaginary * new Vector<double>(wave.Sines, column);
                 (new Vector<double>(values, column) + term).CopyTo(values, column);
             }
 

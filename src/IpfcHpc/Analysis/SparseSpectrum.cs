@@ -24,7 +24,13 @@ internal static class SparseSpectrum
 
         // N′ = φ (ε − αφ + φ²)
         var terms = Half(phi);
-        foreach (var (key, value) in Product(Unfold(terms), Unfold(Quadratic(terms, bulk.Epsilon, -bulk.Alpha, budget)), budget))
+        foreach (
+            var (key, value) in Product(
+                Unfold(terms),
+                Unfold(Quadratic(terms, bulk.Epsilon, -bulk.Alpha, budget)),
+                budget
+            )
+        )
         {
             if (key != 0)
                 force.Add(new Mode(Unpack(key, new int[phi[0].Index.Length]), value));
@@ -74,7 +80,12 @@ internal static class SparseSpectrum
     }
 
     /// <summary>constant + linear φ + φ².</summary>
-    private static Dictionary<long, Complex> Quadratic(Dictionary<long, Complex> phi, double constant, double linear, int budget)
+    private static Dictionary<long, Complex> Quadratic(
+        Dictionary<long, Complex> phi,
+        double constant,
+        double linear,
+        int budget
+    )
     {
         var terms = Unfold(phi);
         var sum = Product(terms, terms, budget);
@@ -94,11 +105,20 @@ internal static class SparseSpectrum
         {
             (keys[next], values[next], sizes[next], order[next]) = (key, value, -value.Magnitude, next++);
             if (key != 0)
-                (keys[next], values[next], sizes[next], order[next]) = (-key, Complex.Conjugate(value), -value.Magnitude, next++);
+                (keys[next], values[next], sizes[next], order[next]) = (
+                    -key,
+                    Complex.Conjugate(value),
+                    -value.Magnitude,
+                    next++
+                );
         }
 
         Array.Sort(sizes, order);
-        return new Terms(Array.ConvertAll(order, i => keys[i]), Array.ConvertAll(order, i => values[i]), Array.ConvertAll(sizes, size => -size));
+        return new Terms(
+            Array.ConvertAll(order, i => keys[i]),
+            Array.ConvertAll(order, i => values[i]),
+            Array.ConvertAll(sizes, size => -size)
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -114,7 +134,8 @@ internal static class SparseSpectrum
             for (var j = 0; j < b.Keys.Length && a.Sizes[i] * b.Sizes[j] > floor; j++)
             {
                 if (a.Keys[i] + b.Keys[j] >= 0)
-                    CollectionsMarshal.GetValueRefOrAddDefault(product, a.Keys[i] + b.Keys[j], out _) += a.Values[i] * b.Values[j];
+                    CollectionsMarshal.GetValueRefOrAddDefault(product, a.Keys[i] + b.Keys[j], out _) +=
+                        a.Values[i] * b.Values[j];
             }
         }
 

@@ -25,7 +25,9 @@ internal sealed record Stability(double[] Eigenvalues, bool Converged, double Re
                 return $"a saddle, with {(UnstableDirections == Eigenvalues.Length ? "at least " : "")}{Units.Count(UnstableDirections, "unstable direction")}";
             if (!Converged || neutral == Eigenvalues.Length)
                 return "undecided: no unstable direction was found. Ask for more eigenvalues";
-            return neutral == 0 ? "a local minimum" : $"a local minimum, with {Units.Count(neutral, "zero mode")} (translations and phasons)";
+            return neutral == 0
+                ? "a local minimum"
+                : $"a local minimum, with {Units.Count(neutral, "zero mode")} (translations and phasons)";
         }
     }
 

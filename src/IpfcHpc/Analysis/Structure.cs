@@ -20,12 +20,26 @@ internal sealed record Structure(int Symmetry, bool Periodic, string Name)
             return new Structure(0, true, "uniform");
 
         // Single precision is ample to recognise a wave vector.
-        Peak[] all = [.. peaks.Modes.TakeWhile(mode => mode.Value.Magnitude > Significant / 2 * peaks.Strongest).Take(2 * MostPeaks).SelectMany(mode =>
-        {
-            double[] k = [.. peaks.Lattice.WaveVector(mode.Index), 0, 0];
-            var peak = new Peak(mode.Index, new Vector3((float)k[0], (float)k[1], (float)k[2]), mode.Value / peaks.Strongest);
-            return new[] { peak, new Peak([.. mode.Index.Select(h => -h)], -peak.K, Complex.Conjugate(peak.Value)) };
-        })];
+        Peak[] all =
+        [
+            .. peaks
+                .Modes.TakeWhile(mode => mode.Value.Magnitude > Significant / 2 * peaks.Strongest)
+                .Take(2 * MostPeaks)
+                .SelectMany(mode =>
+                {
+                    double[] k = [.. peaks.Lattice.WaveVector(mode.Index), 0, 0];
+                    var peak = new Peak(
+                        mode.Index,
+                        new Vector3((float)k[0], (float)k[1], (float)k[2]),
+                        mode.Value / peaks.Strongest
+                    );
+                    return new[]
+                    {
+                        peak,
+                        new Peak([.. mode.Index.Select(h => -h)], -peak.K, Complex.Conjugate(peak.Value)),
+                    };
+                }),
+        ];
         Peak[] strong = [.. all.TakeWhile(peak => peak.Value.Magnitude > Significant).Take(MostPeaks)];
 
         var indices = new Sublattice(peaks.Lattice.Axes);
@@ -36,17 +50,21 @@ internal sealed record Structure(int Symmetry, bool Periodic, string Name)
 
         int[] orders = [.. Candidates(directions, all).Where(turn => Preserves(turn, strong, all)).Select(Order)];
         var (symmetry, periodic) = (orders.DefaultIfEmpty(1).Max(), indices.Rank == directions.Count);
-        return new Structure(symmetry, periodic, (periodic, directions.Count, symmetry) switch
-        {
-            (true, 1, _) => "lamellar",
-            (true, 2, 6) => "hexagonal",
-            (true, 2, 4) => "square",
-            (true, 3, 3 or 4) when orders.Length is 12 or 24 => "cubic",
-            (false, 3, 5) when orders.Length == 60 => "icosahedral",
-            (true, _, _) => $"{symmetry}-fold crystal",
-            (_, _, 1) => "aperiodic",
-            _ => $"{symmetry}-fold",
-        });
+        return new Structure(
+            symmetry,
+            periodic,
+            (periodic, directions.Count, symmetry) switch
+            {
+                (true, 1, _) => "lamellar",
+                (true, 2, 6) => "hexagonal",
+                (true, 2, 4) => "square",
+                (true, 3, 3 or 4) when orders.Length is 12 or 24 => "cubic",
+                (false, 3, 5) when orders.Length == 60 => "icosahedral",
+                (true, _, _) => $"{symmetry}-fold crystal",
+                (_, _, 1) => "aperiodic",
+                _ => $"{symmetry}-fold",
+            }
+        );
     }
 
     /// <summary>The strongest wave vectors that span the space of all.</summary>
@@ -80,7 +98,8 @@ internal sealed record Structure(int Symmetry, bool Periodic, string Name)
             2 => Vector3.Cross(a, directions[1]),
             _ => Vector3.Cross(a, Math.Abs(a.Z) < 0.9 * a.Length() ? Vector3.UnitZ : Vector3.UnitX),
         };
-        IEnumerable<Vector3> AsLongAs(Vector3 k) => all.Select(peak => peak.K).Where(other => Math.Abs(other.Length() - k.Length()) < 1e-5 * k.Length());
+        IEnumerable<Vector3> AsLongAs(Vector3 k) =>
+            all.Select(peak => peak.K).Where(other => Math.Abs(other.Length() - k.Length()) < 1e-5 * k.Length());
         return from first in AsLongAs(a)
                from second in directions.Count == 3 ? AsLongAs(b) : [b]
                where Math.Abs(Vector3.Dot(first, second) - Vector3.Dot(a, b)) < 1e-5 * a.Length() * b.Length()

@@ -23,16 +23,19 @@ public sealed class Simulation
     /// <param name="toml">May be empty. Paths in it are relative to the working folder.</param>
     /// <param name="overrides">Each like <c>time.steps=64</c>, as for <c>--set</c>.</param>
     /// <exception cref="BadInputException">With the line or key, and the cure.</exception>
-    public static Simulation Parse(string name, string toml, params string[] overrides) => new(CaseReader.Parse(toml, $"{name}.toml", overrides));
+    public static Simulation Parse(string name, string toml, params string[] overrides) =>
+        new(CaseReader.Parse(toml, $"{name}.toml", overrides));
 
     /// <summary>The case as TOML, with every default filled in.</summary>
     public string ToToml() => Spec.ToToml();
 
     /// <summary>Evolves it in time, as <c>ipfc run</c> does. Under a launcher, every rank must call this.</summary>
     /// <exception cref="IpfcException">The input is wrong, or the machine failed.</exception>
-    public RunResult Run(RunOptions? options = null) => Runs.Runner.Run(Spec.For(relaxing: false), Parallel.World.Join(), options ?? new());
+    public RunResult Run(RunOptions? options = null) =>
+        Runs.Runner.Run(Spec.For(relaxing: false), Parallel.World.Join(), options ?? new());
 
     /// <summary>Finds a stationary state, as <c>ipfc relax</c> does. Under a launcher, every rank must call this.</summary>
     /// <exception cref="IpfcException">The input is wrong, or the machine failed.</exception>
-    public RunResult Relax(RunOptions? options = null) => Runs.Runner.Run(Spec.For(relaxing: true), Parallel.World.Join(), options ?? new());
+    public RunResult Relax(RunOptions? options = null) =>
+        Runs.Runner.Run(Spec.For(relaxing: true), Parallel.World.Join(), options ?? new());
 }

@@ -34,7 +34,11 @@ public sealed class State
     /// <param name="most">A limit on their number, which takes precedence.</param>
     /// <exception cref="BadInputException">The file is damaged.</exception>
     public IReadOnlyList<Peak> Peaks(double error, int most) =>
-        [.. _reader.Peaks(error, most).Modes.Select(mode => new Peak(mode.Index, _reader.Header.Lattice.WaveVector(mode.Index), mode.Value))];
+        [
+            .. _reader
+                .Peaks(error, most)
+                .Modes.Select(mode => new Peak(mode.Index, _reader.Header.Lattice.WaveVector(mode.Index), mode.Value)),
+        ];
 }
 
 /// <summary>One Fourier mode of a state.</summary>

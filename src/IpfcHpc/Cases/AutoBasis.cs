@@ -22,27 +22,51 @@ internal static class AutoBasis
     {
         if (spec.Lattice.Basis is not null)
             return spec;
-        var chosen = ranks.FromRoot(() => Units.List(
-            BasisChooser.Choose(spec.Lattice.Build(), spec.Model, Seeds(spec)).SelectMany(row => row).Select(entry => (int)entry), " "));
+        var chosen = ranks.FromRoot(() =>
+            Units.List(
+                BasisChooser
+                    .Choose(spec.Lattice.Build(), spec.Model, Seeds(spec))
+                    .SelectMany(row => row)
+                    .Select(entry => (int)entry),
+                " "
+            )
+        );
         var entries = chosen.Split(' ').Select(entry => double.Parse(entry, CultureInfo.InvariantCulture));
         return spec with { Lattice = spec.Lattice with { Basis = [.. entries.Chunk(spec.Lattice.Size.Length)] } };
     }
 
     private static List<Mode> Seeds(CaseSpec spec)
     {
-        var given = InitialState.ListedModes(spec).Concat(StatePeaks(spec)).Concat(FieldPeaks(spec))
-            .Where(mode => mode.Value != 0).OrderByDescending(mode => mode.Value.Magnitude).Take(MostSeeds);
-        return [.. RingModes(spec.Lattice.Build(), spec.Model).Concat(given).DistinctBy(mode => Math.Abs(SparseSpectrum.Pack(mode.Index)))];
+        var given = InitialState
+            .ListedModes(spec)
+            .Concat(StatePeaks(spec))
+            .Concat(FieldPeaks(spec))
+            .Where(mode => mode.Value != 0)
+            .OrderByDescending(mode => mode.Value.Magnitude)
+            .Take(MostSeeds);
+        return
+        [
+            .. RingModes(spec.Lattice.Build(), spec.Model)
+                .Concat(given)
+                .DistinctBy(mode => Math.Abs(SparseSpectrum.Pack(mode.Index))),
+        ];
     }
 
     /// <summary>Whatever the start, the modes on the rings grow, until mean φ² is near (|ε| + α²/9)/2.</summary>
     private static IEnumerable<Mode> RingModes(Lattice lattice, ModelParameters model)
     {
         var reach = ShellSearch.Affordable([.. lattice.Size.Select(n => n < 3 ? 0 : Math.Max(n, 16))]);
-        var indices = model.Scales
-            .SelectMany(q => ShellSearch.Find(lattice, reach, q, ModelParameters.RingTolerance * q * q).Hits.OrderBy(h => h.Sum(Math.Abs)))
-            .Take(MostSeeds).ToList();
-        var amplitude = Math.Sqrt((0.01 + Math.Abs(model.Epsilon) + model.Alpha * model.Alpha / 9) / (4 * indices.Count));
+        var indices = model
+            .Scales.SelectMany(q =>
+                ShellSearch
+                    .Find(lattice, reach, q, ModelParameters.RingTolerance * q * q)
+                    .Hits.OrderBy(h => h.Sum(Math.Abs))
+            )
+            .Take(MostSeeds)
+            .ToList();
+        var amplitude = Math.Sqrt(
+            (0.01 + Math.Abs(model.Epsilon) + model.Alpha * model.Alpha / 9) / (4 * indices.Count)
+        );
         return indices.Select(h => new Mode(h, amplitude));
     }
 
@@ -60,7 +84,10 @@ internal static class AutoBasis
         if (spec.Initial.Field is null)
             return [];
         var largest = (int)Math.Pow(4e6, 1.0 / spec.Lattice.Size.Length);
-        var sample = spec.Lattice with { Size = [.. spec.Lattice.Size.Select(n => Math.Min(Math.Max(n, 16), largest))] };
+        var sample = spec.Lattice with
+        {
+            Size = [.. spec.Lattice.Size.Select(n => Math.Min(Math.Max(n, 16), largest))],
+        };
         using var space = new ModeSpace(sample.Size, Communicator.Alone, threads: 1);
         using var exchange = new Exchange(space);
         var phi = space.NewField();
@@ -68,5 +95,6 @@ internal static class AutoBasis
         return Strong(Peaks.Of(sample.Build(), space, phi, 1e-3, MostSeeds));
     }
 
-    private static IEnumerable<Mode> Strong(Peaks peaks) => peaks.Modes.Where(mode => mode.Value.Magnitude > Significant * peaks.Strongest);
+    private static IEnumerable<Mode> Strong(Peaks peaks) =>
+        peaks.Modes.Where(mode => mode.Value.Magnitude > Significant * peaks.Strongest);
 }

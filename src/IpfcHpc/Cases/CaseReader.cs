@@ -14,7 +14,8 @@ internal static class CaseReader
     public const long MostBytes = 128_000_000;
     private const double LargestParameter = 1e30;
 
-    public static CaseSpec Load(string path, IEnumerable<string> overrides) => Parse(TextFile.Read(path, MostBytes), path, overrides);
+    public static CaseSpec Load(string path, IEnumerable<string> overrides) =>
+        Parse(TextFile.Read(path, MostBytes), path, overrides);
 
     /// <param name="text">The TOML.</param>
     /// <param name="source">Its file. Paths in it are relative to this, and paths in overrides to the working folder.</param>
@@ -24,7 +25,15 @@ internal static class CaseReader
         var keys = new CaseKeys(text, source, overrides);
         var (model, lattice) = (Model(keys), Lattice(keys));
         var time = keys.HasTable("time") ? Time(keys) : null;
-        return new CaseSpec(source, model, lattice, Initial(keys, model, lattice), time, keys.HasTable("relax") ? Relax(keys) : null, Output(keys));
+        return new CaseSpec(
+            source,
+            model,
+            lattice,
+            Initial(keys, model, lattice),
+            time,
+            keys.HasTable("relax") ? Relax(keys) : null,
+            Output(keys)
+        );
     }
 
     private static double Parameter(CaseValue value) => value.Real(-LargestParameter, LargestParameter, "within ±1e30");
@@ -32,29 +41,41 @@ internal static class CaseReader
     private static ModelParameters Model(CaseKeys keys)
     {
         var given = keys.Required("model.scales", "[1, \"2*cos(pi/12)\"]");
-        var scales = Array.ConvertAll(given.OneOrMore(), scale => scale.Real(1e-30, LargestParameter, "above 0 and below 1e30"));
+        var scales = Array.ConvertAll(given.OneOrMore(), scale =>
+            scale.Real(1e-30, LargestParameter, "above 0 and below 1e30")
+        );
         if (scales.Length == 0)
             throw given.Error("the list is empty. Give one scale or more.");
         return new ModelParameters(
-            scales, Parameter(keys.Required("model.epsilon", "-2")), Parameter(keys.Required("model.alpha", "2")), keys["model.c"]?.Positive() ?? 1);
+            scales,
+            Parameter(keys.Required("model.epsilon", "-2")),
+            Parameter(keys.Required("model.alpha", "2")),
+            keys["model.c"]?.Positive() ?? 1
+        );
     }
 
     private static LatticeSpec Lattice(CaseKeys keys)
     {
         if (keys["lattice.projection"] is { } both && keys["lattice.symmetry"] is not null)
             throw both.Error("lattice.symmetry already gives the projection. Keep one of the two.");
-        var symmetry = keys["lattice.projection"] is null ? keys.Required("lattice.symmetry", "\"dodecagonal\"").Choice(Symmetries.Names) : null;
+        var symmetry = keys["lattice.projection"] is null
+            ? keys.Required("lattice.symmetry", "\"dodecagonal\"").Choice(Symmetries.Names)
+            : null;
         var projection = keys["lattice.projection"]?.Matrix() ?? Symmetries.Projection(symmetry!);
         var axes = projection[0].Length;
         if (projection.Length > 3 || axes > 6)
-            throw keys["lattice.projection"]!.Error($"it is {projection.Length} × {axes}. Give 1 to 3 rows of 1 to 6 numbers.");
+            throw keys["lattice.projection"]!.Error(
+                $"it is {projection.Length} × {axes}. Give 1 to 3 rows of 1 to 6 numbers."
+            );
 
         var given = keys.Required("lattice.size", "24");
         var size = Array.ConvertAll(given.Each(axes, "axes"), n => (int)n.Whole(1, 1 << 24));
         if (size.Max() < 3)
             throw given.Error("this box holds no mode. Give a size of 3 or more.");
         if (!ModeLayout.CanHold(size))
-            throw given.Error("the grid is too large: each half of the axes may have 2^24 points, as 4096^4 and 256^6 do. Lower the size.");
+            throw given.Error(
+                "the grid is too large: each half of the axes may have 2^24 points, as 4096^4 and 256^6 do. Lower the size."
+            );
         return new LatticeSpec
         {
             Symmetry = symmetry,
@@ -71,9 +92,14 @@ internal static class CaseReader
             return value.Choice("auto", "identity") == "auto" ? null : Matrices.Identity(axes);
         var basis = value.Matrix();
         if (basis.Length != axes || basis[0].Length != axes)
-            throw value.Error($"it is {basis.Length} × {basis[0].Length}. Give {axes} rows of {axes} numbers, or \"auto\".");
+            throw value.Error(
+                $"it is {basis.Length} × {basis[0].Length}. Give {axes} rows of {axes} numbers, or \"auto\"."
+            );
         var isIdentity = Matrices.Close(basis, Matrices.Identity(axes));
-        return isIdentity || Math.Abs(Matrices.Determinant(basis)) > 1e-12 * basis.Aggregate(1.0, (volume, row) => volume * row.Max(Math.Abs))
+        return
+            isIdentity
+            || Math.Abs(Matrices.Determinant(basis))
+                > 1e-12 * basis.Aggregate(1.0, (volume, row) => volume * row.Max(Math.Abs))
             ? basis
             : throw value.Error("the matrix is singular. Give one with independent rows.");
     }
@@ -82,9 +108,13 @@ internal static class CaseReader
     {
         var axes = lattice.Size.Length;
         var identity = lattice.Basis is null | keys["initial.indices"]?.Choice("basis", "identity") == "identity";
-        var map = identity && lattice.Basis is not null
-            ? IndexMap.Between(Matrices.Identity(axes), lattice.Basis) ?? throw keys["initial.indices"]!.Error("whole indices do not map to whole ones in this lattice.basis. Remove this key.")
-            : null;
+        var map =
+            identity && lattice.Basis is not null
+                ? IndexMap.Between(Matrices.Identity(axes), lattice.Basis)
+                    ?? throw keys["initial.indices"]!.Error(
+                        "whole indices do not map to whole ones in this lattice.basis. Remove this key."
+                    )
+                : null;
 
         var (listed, boxed) = (new ModeList(), new ModeList(lattice.Basis is null ? null : lattice.Build(), map));
         var shape = $"rows of {axes} indices, Re and Im";
@@ -97,7 +127,12 @@ internal static class CaseReader
         }
 
         if (keys["initial.field"] is { } field)
-            Explained(field, () => Expression.Compile(field.Text(), axes), $"cannot read the expression {TextFile.Quote(field.Text())}: ", ".");
+            Explained(
+                field,
+                () => Expression.Compile(field.Text(), axes),
+                $"cannot read the expression {TextFile.Quote(field.Text())}: ",
+                "."
+            );
         return new InitialSpec
         {
             Rings = keys["initial.rings"]?.Each(model.Scales.Length, "scales").Select(Parameter).ToArray(),
@@ -123,8 +158,15 @@ internal static class CaseReader
         }
     }
 
-    private static string? FilePath(CaseValue? value) => value is null ? null
-        : Path.GetFullPath(value.Text(), value.FromCommandLine ? Environment.CurrentDirectory : Path.GetDirectoryName(Path.GetFullPath(value.Source)) ?? "/");
+    private static string? FilePath(CaseValue? value) =>
+        value is null
+            ? null
+            : Path.GetFullPath(
+                value.Text(),
+                value.FromCommandLine
+                    ? Environment.CurrentDirectory
+                    : Path.GetDirectoryName(Path.GetFullPath(value.Source)) ?? "/"
+            );
 
     private static TimeSpec Time(CaseKeys keys)
     {
@@ -161,7 +203,13 @@ internal static class CaseReader
         return new OutputSpec
         {
             HistoryEvery = keys["output.history_every"]?.Count() ?? usual.HistoryEvery,
-            SnapshotTimes = [.. (keys["output.snapshot_times"]?.OneOrMore() ?? []).Select(t => t.Real(0, 1e100, "from 0 to the end time") + 0.0).Distinct().Order()],
+            SnapshotTimes =
+            [
+                .. (keys["output.snapshot_times"]?.OneOrMore() ?? [])
+                    .Select(t => t.Real(0, 1e100, "from 0 to the end time") + 0.0)
+                    .Distinct()
+                    .Order(),
+            ],
             CheckpointEvery = keys["output.checkpoint_every"]?.Count(),
             CheckpointMinutes = keys["output.checkpoint_minutes"]?.Positive() ?? usual.CheckpointMinutes,
         };

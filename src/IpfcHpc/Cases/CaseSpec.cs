@@ -14,14 +14,35 @@ namespace IpfcHpc.Cases;
 /// <param name="Relax">The <c>[relax]</c> table, if there is one.</param>
 /// <param name="Output">The <c>[output]</c> table.</param>
 internal sealed record CaseSpec(
-    string Source, ModelParameters Model, LatticeSpec Lattice, InitialSpec Initial, TimeSpec? Time, RelaxSpec? Relax, OutputSpec Output)
+    string Source,
+    ModelParameters Model,
+    LatticeSpec Lattice,
+    InitialSpec Initial,
+    TimeSpec? Time,
+    RelaxSpec? Relax,
+    OutputSpec Output
+)
 {
     public string Name => Path.GetFileNameWithoutExtension(Source);
 
     /// <summary>The case as <c>run</c> uses it, or as <c>relax</c> does: with only the table that drives it.</summary>
-    public CaseSpec For(bool relaxing) => relaxing
-        ? this with { Time = null, Relax = Relax ?? new RelaxSpec(), Output = Output with { SnapshotTimes = [] } }
-        : this with { Relax = null, Time = Time ?? throw Error("time", "this table is missing. Add [time] with end and steps, or use 'ipfc relax'.") };
+    public CaseSpec For(bool relaxing) =>
+        relaxing
+            ? this with
+            {
+                Time = null,
+                Relax = Relax ?? new RelaxSpec(),
+                Output = Output with { SnapshotTimes = [] },
+            }
+            : this with
+            {
+                Relax = null,
+                Time = Time
+                    ?? throw Error(
+                        "time",
+                        "this table is missing. Add [time] with end and steps, or use 'ipfc relax'."
+                    ),
+            };
 
     public BadInputException Error(string key, string message) => new($"{Source}: {key}: {message}");
 }

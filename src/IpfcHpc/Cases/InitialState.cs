@@ -36,7 +36,10 @@ internal static class InitialState
     public static List<Mode> ListedModes(CaseSpec spec)
     {
         var (box, axes) = (spec.Lattice.Basis is null ? null : spec.Lattice.Build(), spec.Lattice.Size.Length);
-        var map = spec.Initial.InIdentityBasis && box is not null ? IndexMap.Between(Matrices.Identity(axes), box.Basis) : null;
+        var map =
+            spec.Initial.InIdentityBasis && box is not null
+                ? IndexMap.Between(Matrices.Identity(axes), box.Basis)
+                : null;
         var (inline, table) = (new ModeList(box, map), new ModeList(box, map));
         try
         {
@@ -58,9 +61,15 @@ internal static class InitialState
     {
         var (reader, lattice) = (StateReader.Open(spec.Initial.State!), spec.Lattice.Build());
         if (!Matrices.Close(reader.Header.Lattice.Projection, lattice.Projection))
-            throw spec.Error("initial.state", $"{reader.Path} has another projection. Use a state of the same lattice.");
-        var map = IndexMap.Between(reader.Header.Lattice.Basis, lattice.Basis) ?? throw spec.Error(
-            "initial.state", $"{reader.Path} has modes that lattice.basis does not reach. Use the state's basis, or a finer one.");
+            throw spec.Error(
+                "initial.state",
+                $"{reader.Path} has another projection. Use a state of the same lattice."
+            );
+        var map = IndexMap.Between(reader.Header.Lattice.Basis, lattice.Basis)
+            ?? throw spec.Error(
+                "initial.state",
+                $"{reader.Path} has modes that lattice.basis does not reach. Use the state's basis, or a finer one."
+            );
         return (reader, map);
     }
 
@@ -69,7 +78,9 @@ internal static class InitialState
     {
         // h·x = (B⁻¹h)·(Bᵀx), so the grid point x′ is the point x = B⁻ᵀx′ of the identity basis.
         var (size, axes) = (space.Layout.Size, space.Layout.Size.Length);
-        var inverse = spec.Initial.InIdentityBasis ? Matrices.Inverse(spec.Lattice.Build().Basis) : Matrices.Identity(axes);
+        var inverse = spec.Initial.InIdentityBasis
+            ? Matrices.Inverse(spec.Lattice.Build().Basis)
+            : Matrices.Identity(axes);
         var turns = IndexMap.IfWhole(inverse)!.Rows;
         var function = Expression.Compile(spec.Initial.Field!, axes);
         using var points = new ThreadLocal<double[]>(() => new double[axes]);
@@ -90,14 +101,23 @@ internal static class InitialState
         }
 
         if (!double.IsFinite(Engines.AddSampled(space, exchange, Value, phi)))
-            throw spec.Error("initial.field", "it is not finite at every grid point. Look for a division by 0, or a root or logarithm of a negative number.");
+            throw spec.Error(
+                "initial.field",
+                "it is not finite at every grid point. Look for a division by 0, or a root or logarithm of a negative number."
+            );
     }
 
-    private static void AddRings(double[] rings, GradientFlow flow, Field phi) => flow.Space.ForEachMode((slot, h) =>
-    {
-        if (flow.L.Of(slot) == 0 && flow.Parameters.RingOf(flow.Lattice.WaveNumberSquared(h)) is >= 0 and var ring)
-            phi.Add(slot, rings[ring]);
-    });
+    private static void AddRings(double[] rings, GradientFlow flow, Field phi) =>
+        flow.Space.ForEachMode(
+            (slot, h) =>
+            {
+                if (
+                    flow.L.Of(slot) == 0
+                    && flow.Parameters.RingOf(flow.Lattice.WaveNumberSquared(h)) is >= 0 and var ring
+                )
+                    phi.Add(slot, rings[ring]);
+            }
+        );
 
     private static void AddNoise(InitialSpec initial, GradientFlow flow, Field phi)
     {
@@ -113,6 +133,8 @@ internal static class InitialState
         var (reader, map) = flow.Space.Ranks.Together(() => OpenState(spec));
         var lost = Math.Sqrt(reader.AddTo(phi, flow.Space, flow.Lattice, map: map));
         if (lost > 1e-8 * flow.Space.Norm(phi))
-            warn($"initial.state: its modes outside this box are left out. Their root mean square is {Units.Rounded(lost)}.");
+            warn(
+                $"initial.state: its modes outside this box are left out. Their root mean square is {Units.Rounded(lost)}."
+            );
     }
 }

@@ -16,23 +16,33 @@ internal static class LatticeWarnings
         var box = searched.SequenceEqual(lattice.Reach) ? "in the box" : $"with indices up to {searched[..^1].Max()}";
         foreach (var scale in model.Scales)
         {
-            var (hits, nearest) = ShellSearch.Find(lattice, searched, scale, ModelParameters.RingTolerance * scale * scale);
+            var (hits, nearest) = ShellSearch.Find(
+                lattice,
+                searched,
+                scale,
+                ModelParameters.RingTolerance * scale * scale
+            );
             if (hits.Count > 0)
                 continue;
             yield return Math.Abs(nearest / scale - 1) < NearMiss
-                ? $"model.scales: {Units.Exact(scale)} nearly meets the ring |k| = {Units.Exact(nearest)}, but misses it, so those modes are " +
-                    "neither free nor seeded. If you mean that ring, write the scale as an expression, like \"2*cos(pi/12)\"."
-                : $"model.scales: {Units.Exact(scale)} meets no ring {box}; the nearest |k| is {Units.Rounded(nearest, 8)}. " +
-                    "Check the scale, raise lattice.size, or try lattice.basis = \"auto\".";
+                ? $"model.scales: {Units.Exact(scale)} nearly meets the ring |k| = {Units.Exact(nearest)}, but misses it, so those modes are "
+                    + "neither free nor seeded. If you mean that ring, write the scale as an expression, like \"2*cos(pi/12)\"."
+                : $"model.scales: {Units.Exact(scale)} meets no ring {box}; the nearest |k| is {Units.Rounded(nearest, 8)}. "
+                    + "Check the scale, raise lattice.size, or try lattice.basis = \"auto\".";
         }
 
         // Two kept modes differ by at most twice the reach.
         var unit = lattice.Generators.Max(row => row.Max(Math.Abs));
         var differences = ShellSearch.Affordable([.. lattice.Reach.Select(reach => 2 * reach)]);
-        if (ShellSearch.Find(lattice, differences, 0, 1e-24 * unit * unit + double.Epsilon).Hits.MinBy(h => h.Sum(Math.Abs)) is { } step)
+        if (
+            ShellSearch
+                .Find(lattice, differences, 0, 1e-24 * unit * unit + double.Epsilon)
+                .Hits.MinBy(h => h.Sum(Math.Abs)) is
+            { } step
+        )
         {
-            yield return $"the projection sends different h to the same k: those that differ by ({Units.List(step)}). " +
-                "The energy then treats one wave as several. Use columns that are independent over the whole numbers.";
+            yield return $"the projection sends different h to the same k: those that differ by ({Units.List(step)}). "
+                + "The energy then treats one wave as several. Use columns that are independent over the whole numbers.";
         }
     }
 }

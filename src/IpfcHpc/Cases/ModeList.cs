@@ -23,9 +23,12 @@ internal sealed class ModeList(Lattice? box = null, IndexMap? map = null)
         var h = new int[row.Count - 2];
         for (var i = 0; i < h.Length; i++)
         {
-            h[i] = double.IsInteger(row[i]) && Math.Abs(row[i]) < 1e9
-                ? (int)row[i]
-                : throw new FormatException($"the index {Units.Exact(row[i])} is not a whole number below 1e9. Write {h.Length} indices, then Re and Im.");
+            h[i] =
+                double.IsInteger(row[i]) && Math.Abs(row[i]) < 1e9
+                    ? (int)row[i]
+                    : throw new FormatException(
+                        $"the index {Units.Exact(row[i])} is not a whole number below 1e9. Write {h.Length} indices, then Re and Im."
+                    );
         }
 
         var value = new Complex(row[^2], row[^1]);
@@ -43,15 +46,20 @@ internal sealed class ModeList(Lattice? box = null, IndexMap? map = null)
         if (box?.Keeps(kept) == false)
         {
             throw new FormatException(
-                $"the mode ({Units.List(h)}) is outside the box, which keeps 2|h| < size on every axis. Remove it, " +
-                $"or raise lattice.size to [{Units.List(kept.Zip(box.Size, (index, n) => Math.Max(n, 2 * Math.Abs(index) + 2)))}].");
+                $"the mode ({Units.List(h)}) is outside the box, which keeps 2|h| < size on every axis. Remove it, "
+                    + $"or raise lattice.size to [{Units.List(kept.Zip(box.Size, (index, n) => Math.Max(n, 2 * Math.Abs(index) + 2)))}]."
+            );
         }
 
-        var (key, leading) = Lattice.Leads(h) ? (h, value) : (Array.ConvertAll(h, index => -index), Complex.Conjugate(value));
+        var (key, leading) = Lattice.Leads(h)
+            ? (h, value)
+            : (Array.ConvertAll(h, index => -index), Complex.Conjugate(value));
         if (_seen.TryAdd(key, leading))
             Modes.Add(new Mode(kept, value));
         else if ((_seen[key] - leading).Magnitude > 1e-12 * leading.Magnitude + 1e-15)
-            throw new FormatException($"the mode ({Units.List(h)}) disagrees with an earlier row for it or for −h. φ is real, so −h holds the conjugate; list one of the two.");
+            throw new FormatException(
+                $"the mode ({Units.List(h)}) disagrees with an earlier row for it or for −h. φ is real, so −h holds the conjugate; list one of the two."
+            );
     }
 
     private sealed class IndexComparer : IEqualityComparer<int[]>

@@ -13,9 +13,11 @@ internal sealed class IndexMap(int[][] rows)
 
     /// <summary>The map that keeps B h: null where the new basis does not reach every point of the old lattice.</summary>
     public static IndexMap? Between(double[][] oldBasis, double[][] newBasis) =>
-        IfWhole(Matrices.Close(oldBasis, newBasis)
-            ? Matrices.Identity(oldBasis.Length)
-            : Matrices.Product(Matrices.Inverse(newBasis), oldBasis));
+        IfWhole(
+            Matrices.Close(oldBasis, newBasis)
+                ? Matrices.Identity(oldBasis.Length)
+                : Matrices.Product(Matrices.Inverse(newBasis), oldBasis)
+        );
 
     public void Apply(ReadOnlySpan<int> h, Span<int> image)
     {

@@ -19,7 +19,10 @@ internal static class Matrices
 
     /// <summary>Whether the shapes are equal and the entries agree to rounding.</summary>
     public static bool Close(double[][] a, double[][] b) =>
-        a.Length == b.Length && a.Zip(b).All(rows =>
-            rows.First.Length == rows.Second.Length
-            && rows.First.Zip(rows.Second).All(x => Math.Abs(x.First - x.Second) <= 1e-10 * (1 + Math.Abs(x.First))));
+        a.Length == b.Length
+        && a.Zip(b)
+            .All(rows =>
+                rows.First.Length == rows.Second.Length
+                && rows.First.Zip(rows.Second).All(x => Math.Abs(x.First - x.Second) <= 1e-10 * (1 + Math.Abs(x.First)))
+            );
 }

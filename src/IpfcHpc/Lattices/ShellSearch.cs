@@ -31,7 +31,9 @@ internal static class ShellSearch
         do
         {
             h[last] = 0;
-            double a = 0, b = 0, c = -q * q;
+            double a = 0,
+                b = 0,
+                c = -q * q;
             foreach (var row in lattice.Generators)
             {
                 var k = 0.0;
@@ -54,8 +56,7 @@ internal static class ShellSearch
                 if (Math.Abs(square - q * q) < tolerance && hits.Count < MostHits)
                     hits.Add([.. h]);
             }
-        }
-        while (Next(h.AsSpan(0, last), reach));
+        } while (Next(h.AsSpan(0, last), reach));
         return (hits, nearest);
     }
 

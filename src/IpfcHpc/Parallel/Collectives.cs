@@ -36,7 +36,11 @@ internal static unsafe class Collectives
         var outgoing = new List<double>(sent.Total);
         for (var rank = 0; rank < ranks.Size; rank++)
             outgoing.AddRange(listFor(rank));
-        return ranks.AllToAll(CollectionsMarshal.AsSpan(outgoing), sent, new Route(ranks.Size).Packed(rank => (long)counts[rank]));
+        return ranks.AllToAll(
+            CollectionsMarshal.AsSpan(outgoing),
+            sent,
+            new Route(ranks.Size).Packed(rank => (long)counts[rank])
+        );
     }
 
     /// <summary>Everyone gets everyone's values, in the order of the ranks.</summary>
@@ -75,7 +79,10 @@ internal static unsafe class Collectives
     public static T Together<T>(this Communicator ranks, Func<T> work)
     {
         T result = default!;
-        ranks.Together(() => { result = work(); });
+        ranks.Together(() =>
+        {
+            result = work();
+        });
         return result;
     }
 
@@ -95,11 +102,19 @@ internal static unsafe class Collectives
     private static double[] AllToAll(this Communicator ranks, ReadOnlySpan<double> values, Route sent, Route received)
     {
         var result = new double[received.Total];
-        fixed (double* send = values, receive = result)
+        fixed (
+            double* send = values,
+                receive = result
+        )
         {
             // MPI refuses two equal buffers, and empty arrays are both at address 0.
             var spare = stackalloc double[2];
-            var request = ranks.StartAllToAll(send == null ? spare : send, sent, receive == null ? spare + 1 : receive, received);
+            var request = ranks.StartAllToAll(
+                send == null ? spare : send,
+                sent,
+                receive == null ? spare + 1 : receive,
+                received
+            );
             ranks.Wait(ref request);
         }
 

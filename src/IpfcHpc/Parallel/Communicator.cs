@@ -41,7 +41,5 @@ internal abstract unsafe class Communicator : IDisposable
     /// <summary>Gives each rank of one node a block of memory that the others can address.</summary>
     public abstract SharedWindow AllocateShared(long bytes);
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 }

@@ -18,7 +18,13 @@ internal static class Cores
             users[core] = 1;
         node.Reduce(users, Reduction.Sum);
         var share = Math.Min(Environment.ProcessorCount, (int)(mine.Sum(core => 1 / users[core]) + 1e-9));
-        if (int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out var granted))
+        if (
+            int.TryParse(
+                Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"),
+                CultureInfo.InvariantCulture,
+                out var granted
+            )
+        )
             share = Math.Min(share, granted);
         return Math.Max(1, share);
     }

@@ -21,7 +21,8 @@ internal sealed record Launcher(string Name, MpiFamily? Family, int Rank, int? S
     /// <summary>SLURM_NTASKS is no evidence: a batch script has it too.</summary>
     public static Launcher? Detect(Func<string, string?> variable)
     {
-        int? Number(string name) => int.TryParse(variable(name), CultureInfo.InvariantCulture, out var value) ? value : null;
+        int? Number(string name) =>
+            int.TryParse(variable(name), CultureInfo.InvariantCulture, out var value) ? value : null;
 
         if (Number("OMPI_COMM_WORLD_SIZE") is { } openMpiSize)
             return new("Open MPI's mpirun", MpiFamily.OpenMpi, Number("OMPI_COMM_WORLD_RANK") ?? 0, openMpiSize);

@@ -9,30 +9,23 @@ internal sealed unsafe class LoneCommunicator : Communicator
 
     public override int Size => 1;
 
-    public override void Reduce(Span<double> values, Reduction operation)
-    {
-    }
+    public override void Reduce(Span<double> values, Reduction operation) { }
 
-    public override void Broadcast(Span<byte> bytes, int root)
-    {
-    }
+    public override void Broadcast(Span<byte> bytes, int root) { }
 
-    public override void Barrier()
-    {
-    }
+    public override void Barrier() { }
 
     public override nint StartAllToAll(double* send, Route sent, double* receive, Route received)
     {
-        new Span<double>(send + sent.Offsets[0], sent.Counts[0])
-            .CopyTo(new Span<double>(receive + received.Offsets[0], received.Counts[0]));
+        new Span<double>(send + sent.Offsets[0], sent.Counts[0]).CopyTo(
+            new Span<double>(receive + received.Offsets[0], received.Counts[0])
+        );
         return 0;
     }
 
     public override bool Test(ref nint request) => true;
 
-    public override void Wait(ref nint request)
-    {
-    }
+    public override void Wait(ref nint request) { }
 
     public override Communicator Split(int colour) => this;
 

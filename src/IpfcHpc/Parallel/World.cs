@@ -29,8 +29,9 @@ internal static class World
         {
             mpi.Finish();
             throw new MachineException(
-                $"{launcher.Name} started {launcher.Size} ranks, but {mpi.Library.Name} ({mpi.Version}) sees {ranks.Size}: " +
-                "the launcher does not match the library. Use that MPI's own launcher, or correct IPFC_MPI and IPFC_MPI_LIBRARY.");
+                $"{launcher.Name} started {launcher.Size} ranks, but {mpi.Library.Name} ({mpi.Version}) sees {ranks.Size}: "
+                    + "the launcher does not match the library. Use that MPI's own launcher, or correct IPFC_MPI and IPFC_MPI_LIBRARY."
+            );
         }
 
         s_failures = (MpiCommunicator)ranks.Split(0);
@@ -91,9 +92,13 @@ internal static class World
         {
             "openmpi" => MpiFamily.OpenMpi,
             "mpich" => MpiFamily.Mpich,
-            null or "" => launcher.Family ?? throw new MachineException(
-                $"{launcher.Name} started {launcher.Size} tasks that cannot reach each other. Add --mpi=pmix for Open MPI " +
-                "or --mpi=pmi2 for MPICH. Where your MPI needs no plug-in, set IPFC_MPI to openmpi or mpich."),
-            var other => throw new BadInputException($"IPFC_MPI is '{other}'. Set it to openmpi or mpich, or unset it."),
+            null or "" => launcher.Family
+                ?? throw new MachineException(
+                    $"{launcher.Name} started {launcher.Size} tasks that cannot reach each other. Add --mpi=pmix for Open MPI "
+                        + "or --mpi=pmi2 for MPICH. Where your MPI needs no plug-in, set IPFC_MPI to openmpi or mpich."
+                ),
+            var other => throw new BadInputException(
+                $"IPFC_MPI is '{other}'. Set it to openmpi or mpich, or unset it."
+            ),
         };
 }

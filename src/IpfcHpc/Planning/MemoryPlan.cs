@@ -16,11 +16,13 @@ namespace IpfcHpc.Planning;
 internal sealed class MemoryPlan(CaseSpec spec, int ranks, int threads, bool sendsMessages)
 {
     /// <summary>The runtime, the compiled code and HDF5; and what MPI adds to them.</summary>
-    private const double ProcessBytes = 62e6, MpiBytes = 15e6;
+    private const double ProcessBytes = 62e6,
+        MpiBytes = 15e6;
 
     public ModeLayout Layout { get; } = new(spec.Lattice.Size, ranks);
 
-    public long CheckpointBytes => spec.SchemeFields().Saved * 16 * (Layout.GridPoints / Layout.Size[^1]) * (Layout.Size[^1] / 2 + 1);
+    public long CheckpointBytes =>
+        spec.SchemeFields().Saved * 16 * (Layout.GridPoints / Layout.Size[^1]) * (Layout.Size[^1] / 2 + 1);
 
     /// <summary>Refuses, on all ranks, work whose fields do not fit on some node. Collective.</summary>
     /// <param name="spec">The case.</param>
@@ -31,7 +33,10 @@ internal sealed class MemoryPlan(CaseSpec spec, int ranks, int threads, bool sen
     {
         using var node = ranks.SplitByNode();
         var plan = new MemoryPlan(spec, ranks.Size, threads, Math.Min(node.Size, Exchange.WindowRanks()) < ranks.Size);
-        var (fixedBytes, fieldBytes) = (node.Sum(plan.Bytes(0, ranks.Rank)), node.Sum(plan.Layout.FieldBytes(ranks.Rank)));
+        var (fixedBytes, fieldBytes) = (
+            node.Sum(plan.Bytes(0, ranks.Rank)),
+            node.Sum(plan.Layout.FieldBytes(ranks.Rank))
+        );
         var (limit, owner) = MachineMemory.Limit();
         double Needs(CaseSpec trial) => fixedBytes + fieldsOf(trial) * fieldBytes;
         ranks.Together(() =>
@@ -40,8 +45,13 @@ internal sealed class MemoryPlan(CaseSpec spec, int ranks, int threads, bool sen
                 return;
             var window = FittingWindow(spec, trial => Needs(trial) <= 0.9 * limit);
             throw new MachineException(
-                $"{spec.Source}: this needs {Units.Bytes(Needs(spec))} of memory on one node, but {owner} has {Units.Bytes(limit)}. " +
-                (window is null ? "Use more nodes or a smaller lattice.size; 'ipfc plan' predicts the needs." : $"time.window = {window} fits; or use more nodes."));
+                $"{spec.Source}: this needs {Units.Bytes(Needs(spec))} of memory on one node, but {owner} has {Units.Bytes(limit)}. "
+                    + (
+                        window is null
+                            ? "Use more nodes or a smaller lattice.size; 'ipfc plan' predicts the needs."
+                            : $"time.window = {window} fits; or use more nodes."
+                    )
+            );
         });
     }
 
@@ -64,9 +74,15 @@ internal sealed class MemoryPlan(CaseSpec spec, int ranks, int threads, bool sen
     {
         // L takes half a field, and the transform works in one.
         var fields = schemeFields + 1.5 + (spec.Lattice.Dealias ? DealiasedEngine.Fields : 0);
-        var inbox = sendsMessages ? (double)Layout.Groups.Items * Layout.Blocks.Count(rank) * Modes.Count * Modes.Bytes : 0;
+        var inbox = sendsMessages
+            ? (double)Layout.Groups.Items * Layout.Blocks.Count(rank) * Modes.Count * Modes.Bytes
+            : 0;
         var tile = (double)Math.Max(Layout.RowPoints, Layout.GridPoints / Layout.RowPoints) * Modes.Bytes;
-        return fields * Layout.FieldBytes(rank) + inbox + threads * tile + SpectrumWriter.BufferBytes(Layout, ranks)
-            + ProcessBytes + (ranks > 1 ? MpiBytes : 0);
+        return fields * Layout.FieldBytes(rank)
+            + inbox
+            + threads * tile
+            + SpectrumWriter.BufferBytes(Layout, ranks)
+            + ProcessBytes
+            + (ranks > 1 ? MpiBytes : 0);
     }
 }

@@ -33,14 +33,17 @@ internal sealed record StepModel
     {
         var (layout, neighbours) = (new ModeLayout(size, ranks), RanksPerNode(ranks, threads));
         double SlowestShare(Parallel.Partition items) => Math.Ceiling((double)items.Largest / threads) / items.Items;
-        var compute = SecondsPerPoint * layout.GridPoints
+        var compute =
+            SecondsPerPoint
+            * layout.GridPoints
             * (PointwiseShare * SlowestShare(layout.Blocks) + (1 - PointwiseShare) * SlowestShare(layout.Groups));
         if (neighbours == ranks)
             return (compute, 0);
 
         // Each way, every group goes to every distant rank that has blocks.
         var distant = 1 - (double)neighbours / ranks;
-        var messages = 2 * layout.Groups.Largest * distant * Math.Min(ranks, layout.Blocks.Items) + Math.Ceiling(Math.Log2(ranks));
+        var messages =
+            2 * layout.Groups.Largest * distant * Math.Min(ranks, layout.Blocks.Items) + Math.Ceiling(Math.Log2(ranks));
         var nodeBytes = 2 * distant * neighbours * layout.FieldBytes(0);
         return (compute, messages * LatencySeconds + nodeBytes / BytesPerSecond);
     }
@@ -52,13 +55,19 @@ internal sealed record StepModel
     public (int Ranks, int Threads) Suggest(int[] size, int cores)
     {
         var useful = new ModeLayout(size, 1).MostUsefulRanks;
-        var layouts = Enumerable.Range(1, MostThreads).Where(threads => cores % threads == 0 && CoresPerNode % threads == 0)
-            .Select(threads => (Ranks: Math.Min(cores, useful + threads - 1) / threads, Threads: threads)).ToList();
-        double Time((int Ranks, int Threads) layout) => Seconds(size, layout.Ranks, layout.Threads) is var (compute, network) ? compute + network : 0;
+        var layouts = Enumerable
+            .Range(1, MostThreads)
+            .Where(threads => cores % threads == 0 && CoresPerNode % threads == 0)
+            .Select(threads => (Ranks: Math.Min(cores, useful + threads - 1) / threads, Threads: threads))
+            .ToList();
+        double Time((int Ranks, int Threads) layout) =>
+            Seconds(size, layout.Ranks, layout.Threads) is var (compute, network) ? compute + network : 0;
         var fast = layouts.Where(layout => Time(layout) <= 1.02 * layouts.Min(Time)).ToList();
         return fast.FirstOrDefault(
-            layout => RanksPerNode(layout.Ranks, layout.Threads) == layout.Ranks
+            layout =>
+                RanksPerNode(layout.Ranks, layout.Threads) == layout.Ranks
                 || new ModeLayout(size, layout.Ranks).Blocks.Largest * Modes.Count * Modes.Bytes >= LongMessageBytes,
-            fast[^1]);
+            fast[^1]
+        );
     }
 }

@@ -10,10 +10,10 @@ internal static class DurableFile
     public static string PartialName(string path) => $"{path}{PartialMark}{Random.Shared.Next():x8}";
 
     public static void WriteText(string path, string text) => Write(path, stream =>
-    {
-        using var writer = new StreamWriter(stream, leaveOpen: true);
-        writer.Write(text);
-    });
+        {
+            using var writer = new StreamWriter(stream, leaveOpen: true);
+            writer.Write(text);
+        });
 
     public static void Write(string path, Action<Stream> write)
     {

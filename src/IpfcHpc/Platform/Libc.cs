@@ -49,7 +49,8 @@ internal static unsafe partial class Libc
     /// <summary>Flushes a file, or a folder's list of names, to the disk.</summary>
     public static void Sync(string path)
     {
-        const int ReadOnlyCloseOnExec = 0x80000, CannotBeSynced = 22;
+        const int ReadOnlyCloseOnExec = 0x80000,
+            CannotBeSynced = 22;
         using var file = Open(path, ReadOnlyCloseOnExec);
         if (fsync(Descriptor(file)) != 0 && Marshal.GetLastPInvokeError() != CannotBeSynced)
             throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()} : '{path}'");
@@ -97,7 +98,8 @@ internal static unsafe partial class Libc
     private static int Descriptor(SafeFileHandle file) => (int)file.DangerousGetHandle();
 
     /// <summary>The path of a new file that ends with this process; null where the kernel has none.</summary>
-    public static string? FileInMemory() => memfd_create("ipfc", flags: 1) is >= 0 and var file ? $"/proc/self/fd/{file}" : null;
+    public static string? FileInMemory() =>
+        memfd_create("ipfc", flags: 1) is >= 0 and var file ? $"/proc/self/fd/{file}" : null;
 
     [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int memfd_create(string name, uint flags);

@@ -18,14 +18,18 @@ internal static class MachineMemory
         (Kilobytes("/proc/self/status", "VmHWM:") ?? 0) - (Kilobytes("/proc/self/status", "RssShmem:") ?? 0);
 
     /// <summary>Room for MPI's shared windows, which live in /dev/shm. Containers often keep it small.</summary>
-    public static long FreeSharedBytes() => Directory.Exists("/dev/shm") ? new DriveInfo("/dev/shm").AvailableFreeSpace : 0;
+    public static long FreeSharedBytes() =>
+        Directory.Exists("/dev/shm") ? new DriveInfo("/dev/shm").AvailableFreeSpace : 0;
 
     /// <summary>The limits of this process's group and of each one above it, in cgroup v1 and v2.</summary>
     private static IEnumerable<long> ControlGroupLimits(string root)
     {
         foreach (var entry in Lines(Path.Combine(root, "proc/self/cgroup")).Select(line => line.Split(':', 3)))
         {
-            if (entry is not [_, var controllers, var path] || (controllers != "" && !controllers.Split(',').Contains("memory")))
+            if (
+                entry is not [_, var controllers, var path]
+                || (controllers != "" && !controllers.Split(',').Contains("memory"))
+            )
                 continue;
             var (mount, file) = controllers == "" ? ("", "memory.max") : ("memory", "memory.limit_in_bytes");
             for (var group = path; group is not null; group = Path.GetDirectoryName(group))

@@ -16,11 +16,17 @@ internal sealed unsafe class NativeBuffer : IDisposable
         var stagger = bytes >= HugePage ? Interlocked.Increment(ref s_allocations) * 5 % 32 * Alignment : 0;
         try
         {
-            _block = NativeMemory.AlignedAlloc((nuint)(bytes + stagger), (nuint)(bytes >= HugePage ? HugePage : Alignment));
+            _block = NativeMemory.AlignedAlloc(
+                (nuint)(bytes + stagger),
+                (nuint)(bytes >= HugePage ? HugePage : Alignment)
+            );
         }
         catch (OutOfMemoryException e)
         {
-            throw new MachineException($"out of memory for {Units.Bytes(bytes)} more. Use more nodes or a smaller grid.", e);
+            throw new MachineException(
+                $"out of memory for {Units.Bytes(bytes)} more. Use more nodes or a smaller grid.",
+                e
+            );
         }
 
         if (bytes >= HugePage)

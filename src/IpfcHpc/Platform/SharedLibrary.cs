@@ -13,7 +13,12 @@ internal sealed class SharedLibrary
 
     /// <summary>Loads the first of <paramref name="names"/> that loads and suits, or says how to get one.</summary>
     public static SharedLibrary Load(
-        string title, string variable, IEnumerable<string> names, string cure, Func<SharedLibrary, bool>? suits = null)
+        string title,
+        string variable,
+        IEnumerable<string> names,
+        string cure,
+        Func<SharedLibrary, bool>? suits = null
+    )
     {
         if (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } chosen)
         {
@@ -25,15 +30,20 @@ internal sealed class SharedLibrary
             {
                 var reason = e.Message.Split('\n', StringSplitOptions.RemoveEmptyEntries)[^1];
                 throw new MachineException(
-                    $"{variable} names {title} as '{chosen}', which does not load ({reason}). " +
-                    $"Correct the variable, or unset it and {cure}.", e);
+                    $"{variable} names {title} as '{chosen}', which does not load ({reason}). "
+                        + $"Correct the variable, or unset it and {cure}.",
+                    e
+                );
             }
         }
 
         foreach (var name in names)
         {
-            if (NativeLibrary.TryLoad(name, out var handle) && new SharedLibrary(name, handle) is var library
-                && suits?.Invoke(library) != false)
+            if (
+                NativeLibrary.TryLoad(name, out var handle)
+                && new SharedLibrary(name, handle) is var library
+                && suits?.Invoke(library) != false
+            )
                 return library;
         }
 
@@ -43,7 +53,10 @@ internal sealed class SharedLibrary
     public bool Has(string symbol) => NativeLibrary.TryGetExport(Handle, symbol, out _);
 
     /// <summary>The address of a function or variable.</summary>
-    public nint this[string symbol] => NativeLibrary.TryGetExport(Handle, symbol, out var address)
-        ? address
-        : throw new MachineException($"'{Name}' has no {symbol}, so it is not the library that ipfc needs. Run 'ipfc doctor'.");
+    public nint this[string symbol] =>
+        NativeLibrary.TryGetExport(Handle, symbol, out var address)
+            ? address
+            : throw new MachineException(
+                $"'{Name}' has no {symbol}, so it is not the library that ipfc needs. Run 'ipfc doctor'."
+            );
 }

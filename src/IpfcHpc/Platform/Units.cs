@@ -20,15 +20,16 @@ internal static class Units
         return $"{Rounded(bytes)} {units[unit]}";
     }
 
-    public static string Duration(double seconds) => seconds switch
-    {
-        < 0.9995e-3 => $"{Rounded(seconds * 1e6)} µs",
-        < 0.9995 => $"{Rounded(seconds * 1e3)} ms",
-        < 100 => $"{Rounded(seconds)} s",
-        < 6000 => $"{Rounded(seconds / 60)} min",
-        < 172800 => $"{Rounded(seconds / 3600)} h",
-        _ => $"{Rounded(seconds / 86400)} days",
-    };
+    public static string Duration(double seconds) =>
+        seconds switch
+        {
+            < 0.9995e-3 => $"{Rounded(seconds * 1e6)} µs",
+            < 0.9995 => $"{Rounded(seconds * 1e3)} ms",
+            < 100 => $"{Rounded(seconds)} s",
+            < 6000 => $"{Rounded(seconds / 60)} min",
+            < 172800 => $"{Rounded(seconds / 3600)} h",
+            _ => $"{Rounded(seconds / 86400)} days",
+        };
 
     public static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 

@@ -29,14 +29,14 @@ internal static class CaseWarnings
         var window = time.Entry().Window(time);
         if (window > LongestStableWindow && window < time.Steps)
         {
-            yield return $"time.window: each window of {window} steps can amplify stiff modes (by 1.02 at 6 steps, 1.12 at 8, 2.6 at 32, and more " +
-                $"with further sweeps), and there are {(time.Steps + window - 1) / window}. Use {LongestStableWindow} or fewer, or etdrk4.";
+            yield return $"time.window: each window of {window} steps can amplify stiff modes (by 1.02 at 6 steps, 1.12 at 8, 2.6 at 32, and more "
+                + $"with further sweeps), and there are {(time.Steps + window - 1) / window}. Use {LongestStableWindow} or fewer, or etdrk4.";
         }
 
         if (window > 1 && window == time.Steps && mayBeStopped)
         {
-            yield return "this run is one SDC window, and checkpoints lie between windows: a stop goes back to the start and loses everything. " +
-                $"Set time.window = {LongestStableWindow} for a run that can be resumed.";
+            yield return "this run is one SDC window, and checkpoints lie between windows: a stop goes back to the start and loses everything. "
+                + $"Set time.window = {LongestStableWindow} for a run that can be resumed.";
         }
     }
 }

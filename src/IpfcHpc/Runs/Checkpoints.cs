@@ -23,17 +23,27 @@ internal sealed class Checkpoints(RunFolder folder, Communicator ranks, RunOptio
     /// <exception cref="MachineException">There are some, and all are bad.</exception>
     public StateReader? Newest()
     {
-        foreach (var name in ranks.FromRoot(() => string.Join('/', In(folder).Select(Path.GetFileName))).Split('/', StringSplitOptions.RemoveEmptyEntries))
+        foreach (
+            var name in ranks
+                .FromRoot(() => string.Join('/', In(folder).Select(Path.GetFileName)))
+                .Split('/', StringSplitOptions.RemoveEmptyEntries)
+        )
         {
             var path = Path.Combine(folder.Checkpoints, name);
             StateReader? reader = null;
-            if (!_damaged.Contains(path) && Survives(path, () => reader = ranks.Together(() => StateReader.OpenCheckpoint(path))))
+            if (
+                !_damaged.Contains(path)
+                && Survives(path, () => reader = ranks.Together(() => StateReader.OpenCheckpoint(path)))
+            )
                 return reader;
         }
 
-        return _damaged.Count == 0 ? null : throw new MachineException(
-            $"every checkpoint in {folder.Checkpoints} is damaged. Nothing was deleted. Restore one from a backup, start from a " +
-            "snapshot with initial.state in another folder, or start anew with --overwrite.");
+        return _damaged.Count == 0
+            ? null
+            : throw new MachineException(
+                $"every checkpoint in {folder.Checkpoints} is damaged. Nothing was deleted. Restore one from a backup, start from a "
+                    + "snapshot with initial.state in another folder, or start anew with --overwrite."
+            );
     }
 
     /// <summary>Resumes a scheme from the newest checkpoint whose values are whole. Returns its case and its ledger.</summary>
@@ -50,10 +60,23 @@ internal sealed class Checkpoints(RunFolder folder, Communicator ranks, RunOptio
             ranks.OnRoot(() => _damaged.ForEach(path => File.Move(path, path + ".corrupt", overwrite: true)));
             using var json = JsonDocument.Parse(reader.Header.Checkpoint!);
             var saved = json.RootElement;
-            scheme.Resume(reader.Header.Step, reader.Header.Time, saved.GetProperty("scheme").EnumerateObject().ToDictionary(entry => entry.Name, entry => entry.Value.GetDouble()));
+            scheme.Resume(
+                reader.Header.Step,
+                reader.Header.Time,
+                saved
+                    .GetProperty("scheme")
+                    .EnumerateObject()
+                    .ToDictionary(entry => entry.Name, entry => entry.Value.GetDouble())
+            );
             options.Note($"resuming from {reader.Path}");
-            return (Continuation.StoredCase(reader), new Ledger(
-                saved.GetProperty("initial_energy").GetDouble(), saved.GetProperty("evaluations").GetInt64(), saved.GetProperty("stepping_seconds").GetDouble()));
+            return (
+                Continuation.StoredCase(reader),
+                new Ledger(
+                    saved.GetProperty("initial_energy").GetDouble(),
+                    saved.GetProperty("evaluations").GetInt64(),
+                    saved.GetProperty("stepping_seconds").GetDouble()
+                )
+            );
         }
     }
 
@@ -70,12 +93,20 @@ internal sealed class Checkpoints(RunFolder folder, Communicator ranks, RunOptio
             ["scheme"] = numbers,
         };
         var header = Snapshots.Header(problem, scheme.Time, scheme.Step, energy) with { Checkpoint = saved.ToString() };
-        StateWriter.Write(Path.Combine(folder.Checkpoints, $"step{scheme.Step:D10}.h5"), header, problem.Space, Datasets(scheme));
+        StateWriter.Write(
+            Path.Combine(folder.Checkpoints, $"step{scheme.Step:D10}.h5"),
+            header,
+            problem.Space,
+            Datasets(scheme)
+        );
         ranks.OnRoot(() => In(folder).Skip(Kept).ToList().ForEach(File.Delete));
     }
 
-    private static Dictionary<string, Field> Datasets(Scheme scheme) => scheme.SavedFields
-        .Select(entry => (StateWriter.SchemeDataset(entry.Key), entry.Value)).Prepend((StateWriter.Spectrum, scheme.State)).ToDictionary();
+    private static Dictionary<string, Field> Datasets(Scheme scheme) =>
+        scheme
+            .SavedFields.Select(entry => (StateWriter.SchemeDataset(entry.Key), entry.Value))
+            .Prepend((StateWriter.Spectrum, scheme.State))
+            .ToDictionary();
 
     private static void ReadFields(StateReader reader, Problem problem, Scheme scheme)
     {

@@ -30,7 +30,12 @@ internal sealed class Problem : IDisposable
         Space = new ModeSpace(spec.Lattice.Size, ranks, threads);
         Exchange = new Exchange(Space);
         _grid = Engines.Create(Engine, Space, Exchange, spec.Model.Bulk);
-        Flow = new GradientFlow(spec.Model, spec.Lattice.Build(), Space, spec.Lattice.Dealias ? new DealiasedEngine(Space, _grid) : _grid);
+        Flow = new GradientFlow(
+            spec.Model,
+            spec.Lattice.Build(),
+            Space,
+            spec.Lattice.Dealias ? new DealiasedEngine(Space, _grid) : _grid
+        );
     }
 
     public CaseSpec Spec { get; }
@@ -55,20 +60,33 @@ internal sealed class Problem : IDisposable
         InitialState.Fill(Spec, Flow, Exchange, scheme.State, warn);
         var energy = Flow.EnergyOf(scheme.State);
         if (!double.IsFinite(energy.Total))
-            throw Spec.Error("initial", "the energy of this state is not finite. Lower its amplitudes, model.scales or model.c.");
+            throw Spec.Error(
+                "initial",
+                "the energy of this state is not finite. Lower its amplitudes, model.scales or model.c."
+            );
         if (Spec.Time is { } time && time.Entry().IsSav && !(energy.Bulk + time.C1 > 0))
         {
             throw Spec.Error(
-                "time.c1", $"F₁ = mean N(φ) + C₁ must be positive, but starts at {Units.Rounded(energy.Bulk + time.C1)}. " +
-                $"Raise it above {Units.Rounded(1.01 * Spec.Model.Bulk.Depth)}, or leave it at its default.");
+                "time.c1",
+                $"F₁ = mean N(φ) + C₁ must be positive, but starts at {Units.Rounded(energy.Bulk + time.C1)}. "
+                    + $"Raise it above {Units.Rounded(1.01 * Spec.Model.Bulk.Depth)}, or leave it at its default."
+            );
         }
 
         scheme.Start();
         return energy;
     }
 
-    public Findings Examine(Field phi) => Space.Borrowing(() =>
-        Findings.Of(Flow, phi, Spec.Lattice.Dealias ? Flow.EnergyOf(phi).Bulk : HalfCellShift.ExactBulk(HalfCellShift.All(Space), _grid, phi)));
+    public Findings Examine(Field phi) =>
+        Space.Borrowing(() =>
+            Findings.Of(
+                Flow,
+                phi,
+                Spec.Lattice.Dealias
+                    ? Flow.EnergyOf(phi).Bulk
+                    : HalfCellShift.ExactBulk(HalfCellShift.All(Space), _grid, phi)
+            )
+        );
 
     public void Dispose()
     {
@@ -85,8 +103,9 @@ internal sealed class Problem : IDisposable
         if (options.Threads > cores)
         {
             options.Warn(
-                $"--threads {options.Threads} is more than the {Units.Count(cores, "core")} that a rank has to itself, so they will take turns. " +
-                "Give each rank its cores with --cpus-per-task or mpirun's --map-by slot:PE=N.");
+                $"--threads {options.Threads} is more than the {Units.Count(cores, "core")} that a rank has to itself, so they will take turns. "
+                    + "Give each rank its cores with --cpus-per-task or mpirun's --map-by slot:PE=N."
+            );
         }
 
         return options.Threads ?? UsefulThreads(size, ranks.Size, cores);

@@ -40,8 +40,12 @@ internal sealed class RunFolder(string path) : IDisposable
         Directory.Exists(folder) ? Directory.GetFiles(folder, pattern).Order(StringComparer.Ordinal) : [];
 
     /// <summary>All that a run and its report have written. Users' own files are not among them.</summary>
-    public IEnumerable<string> Outputs() => new[] { Summary, Final, Case, History, Report }.Where(File.Exists)
-        .Concat(Files(Checkpoints, "step*.h5*")).Concat(Files(Snapshots, "t*.h5")).Concat(Files(Pictures, "*.png"));
+    public IEnumerable<string> Outputs() =>
+        new[] { Summary, Final, Case, History, Report }
+            .Where(File.Exists)
+            .Concat(Files(Checkpoints, "step*.h5*"))
+            .Concat(Files(Snapshots, "t*.h5"))
+            .Concat(Files(Pictures, "*.png"));
 
     /// <summary>Makes the folder and takes its lock, which the kernel frees however this process ends.</summary>
     public void Lock(Action<string> warn)
@@ -55,7 +59,9 @@ internal sealed class RunFolder(string path) : IDisposable
         for (var waited = Stopwatch.StartNew(); (locked = Libc.TryLock(file)) == false; Thread.Sleep(50))
         {
             if (waited.Elapsed > LockPatience)
-                throw new BadInputException($"{Root} is in use by another job. Wait for it to end, or choose another --out.");
+                throw new BadInputException(
+                    $"{Root} is in use by another job. Wait for it to end, or choose another --out."
+                );
         }
 
         if (locked is null)
@@ -65,7 +71,11 @@ internal sealed class RunFolder(string path) : IDisposable
     /// <summary>Removes the files whose writers were killed, and the lock files that MPI-IO put beside them.</summary>
     public void RemovePartials()
     {
-        foreach (var partial in new[] { Root, Snapshots, Checkpoints }.SelectMany(folder => Files(folder, $"*{DurableFile.PartialMark}????????*")))
+        foreach (
+            var partial in new[] { Root, Snapshots, Checkpoints }.SelectMany(folder =>
+                Files(folder, $"*{DurableFile.PartialMark}????????*")
+            )
+        )
             File.Delete(partial);
     }
 
@@ -89,5 +99,6 @@ internal sealed class RunFolder(string path) : IDisposable
 
     public void Dispose() => _lock?.Dispose();
 
-    private bool IsSource(CaseSpec spec) => File.Exists(Case) && Path.GetFullPath(spec.Source) == Path.GetFullPath(Case);
+    private bool IsSource(CaseSpec spec) =>
+        File.Exists(Case) && Path.GetFullPath(spec.Source) == Path.GetFullPath(Case);
 }

@@ -40,7 +40,8 @@ public sealed record RunOptions
     internal Action<double, long>? OnProgress { get; init; }
 
     /// <summary>These options with the messages of all ranks but the first switched off.</summary>
-    internal RunOptions SpokenBy(bool root) => root ? this : this with { OnWarning = null, OnNote = null, OnProgress = null };
+    internal RunOptions SpokenBy(bool root) =>
+        root ? this : this with { OnWarning = null, OnNote = null, OnProgress = null };
 
     internal void Warn(string message) => OnWarning?.Invoke(message);
 

@@ -16,9 +16,7 @@ public enum RunStatus
 /// <summary>The end of a run, the same on every rank. Its <c>summary.json</c> says more.</summary>
 public sealed record RunResult
 {
-    internal RunResult()
-    {
-    }
+    internal RunResult() { }
 
     /// <summary>How it ended.</summary>
     public RunStatus Status { get; internal init; }

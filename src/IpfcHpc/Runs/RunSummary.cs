@@ -15,7 +15,8 @@ internal sealed class RunSummary
 
     private RunSummary(JsonElement root) => _root = root;
 
-    public static IReadOnlyList<Phase> TimedPhases { get; } = [Phase.Transforms, Phase.Exchange, Phase.Reductions, Phase.Files];
+    public static IReadOnlyList<Phase> TimedPhases { get; } =
+    [Phase.Transforms, Phase.Exchange, Phase.Reductions, Phase.Files];
 
     public static string Name<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();
@@ -27,7 +28,12 @@ internal sealed class RunSummary
         foreach (var phase in TimedPhases)
         {
             var seconds = problem.Space.Clock.Seconds(phase);
-            phases[Name(phase)] = new JsonText { ["min"] = ranks.Min(seconds), ["mean"] = ranks.Sum(seconds) / ranks.Size, ["max"] = ranks.Max(seconds) };
+            phases[Name(phase)] = new JsonText
+            {
+                ["min"] = ranks.Min(seconds),
+                ["mean"] = ranks.Sum(seconds) / ranks.Size,
+                ["max"] = ranks.Max(seconds),
+            };
         }
 
         var summary = new JsonText
@@ -58,20 +64,22 @@ internal sealed class RunSummary
         ranks.OnRoot(() => DurableFile.WriteText(folder.Summary, summary + "\n"));
     }
 
-    public static JsonText Json(Findings findings) => new()
-    {
-        ["energy"] = findings.Energy,
-        ["residual"] = findings.Residual,
-        ["structure"] = findings.Structure.Name,
-        ["symmetry"] = findings.Structure.Symmetry,
-        ["periodic"] = findings.Structure.Periodic,
-        ["ring_amplitudes"] = findings.RingAmplitudes,
-        ["aliasing_error"] = findings.AliasingError,
-        ["truncation_error"] = findings.TruncationError,
-    };
+    public static JsonText Json(Findings findings) =>
+        new()
+        {
+            ["energy"] = findings.Energy,
+            ["residual"] = findings.Residual,
+            ["structure"] = findings.Structure.Name,
+            ["symmetry"] = findings.Structure.Symmetry,
+            ["periodic"] = findings.Structure.Periodic,
+            ["ring_amplitudes"] = findings.RingAmplitudes,
+            ["aliasing_error"] = findings.AliasingError,
+            ["truncation_error"] = findings.TruncationError,
+        };
 
     /// <summary>Null where the file is missing or is not JSON.</summary>
-    public static RunSummary? Read(RunFolder folder) => File.Exists(folder.Summary) ? Parse(File.ReadAllText(folder.Summary)) : null;
+    public static RunSummary? Read(RunFolder folder) =>
+        File.Exists(folder.Summary) ? Parse(File.ReadAllText(folder.Summary)) : null;
 
     public static RunSummary? Parse(string text)
     {
@@ -85,35 +93,61 @@ internal sealed class RunSummary
         }
     }
 
-    public double? Number(params string[] path) => At(path) is { ValueKind: JsonValueKind.Number } value ? value.GetDouble() : null;
+    public double? Number(params string[] path) =>
+        At(path) is { ValueKind: JsonValueKind.Number } value ? value.GetDouble() : null;
 
-    public string? Text(params string[] path) => At(path) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
+    public string? Text(params string[] path) =>
+        At(path) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
 
-    public double[] Numbers(params string[] path) => At(path) is { ValueKind: JsonValueKind.Array } values
-        ? [.. values.EnumerateArray().Select(value => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN)]
-        : [];
+    public double[] Numbers(params string[] path) =>
+        At(path) is { ValueKind: JsonValueKind.Array } values
+            ?
+            [
+                .. values
+                    .EnumerateArray()
+                    .Select(value => value.ValueKind == JsonValueKind.Number ? value.GetDouble() : double.NaN),
+            ]
+            : [];
 
-    public RunResult Result(string folder) => new()
-    {
-        Status = Enum.TryParse<RunStatus>(Text("status"), ignoreCase: true, out var status) ? status : RunStatus.Interrupted,
-        Folder = folder,
-        Steps = (long)(Number("steps") ?? 0),
-        Time = Number("time") ?? 0,
-        Energy = Number("energy") ?? double.NaN,
-        ModifiedEnergy = Number("modified_energy"),
-        Residual = Number("residual"),
-        Structure = Text("findings", "structure"),
-        Message = Text("message"),
-    };
+    public RunResult Result(string folder) =>
+        new()
+        {
+            Status = Enum.TryParse<RunStatus>(Text("status"), ignoreCase: true, out var status)
+                ? status
+                : RunStatus.Interrupted,
+            Folder = folder,
+            Steps = (long)(Number("steps") ?? 0),
+            Time = Number("time") ?? 0,
+            Energy = Number("energy") ?? double.NaN,
+            ModifiedEnergy = Number("modified_energy"),
+            Residual = Number("residual"),
+            Structure = Text("findings", "structure"),
+            Message = Text("message"),
+        };
 
     public Findings? Findings()
     {
         double Found(string key) => Number("findings", key) ?? double.NaN;
-        return Text("findings", "structure") is not { } name ? null : new Findings(
-            Found("energy"), Found("residual"), new Structure((int)Found("symmetry"), At("findings", "periodic")?.ValueKind == JsonValueKind.True, name),
-            Numbers("findings", "ring_amplitudes"), Found("aliasing_error"), Found("truncation_error"));
+        return Text("findings", "structure") is not { } name
+            ? null
+            : new Findings(
+                Found("energy"),
+                Found("residual"),
+                new Structure(
+                    (int)Found("symmetry"),
+                    At("findings", "periodic")?.ValueKind == JsonValueKind.True,
+                    name
+                ),
+                Numbers("findings", "ring_amplitudes"),
+                Found("aliasing_error"),
+                Found("truncation_error")
+            );
     }
 
-    private JsonElement? At(params string[] path) => path.Aggregate((JsonElement?)_root, (element, key) =>
-        element is { ValueKind: JsonValueKind.Object } members && members.TryGetProperty(key, out var member) ? member : null);
+    private JsonElement? At(params string[] path) =>
+        path.Aggregate((JsonElement?)_root, (element, key) =>
+            element is { ValueKind: JsonValueKind.Object } members && members.TryGetProperty(key, out var member)
+                ? member
+                : null
+        );
 }

@@ -22,7 +22,10 @@ internal static class Runner
         ranks.Together(() => Hdf5Library.Library);
 
         var checkpoints = new Checkpoints(folder, ranks, options);
-        if (options.Resume && RunSummary.Parse(ranks.FromRoot(() => SummaryIfComplete(spec, folder, options))) is { } complete)
+        if (
+            options.Resume
+            && RunSummary.Parse(ranks.FromRoot(() => SummaryIfComplete(spec, folder, options))) is { } complete
+        )
             return complete.Result(folder.Root);
         var checkpoint = options.Resume ? checkpoints.Newest() : null;
         if (checkpoint is not null)
@@ -34,7 +37,9 @@ internal static class Runner
         using var problem = new Problem(spec = spec.WithBasis(ranks), ranks, options);
         ranks.OnRoot(() => Announce(problem, options));
         using var scheme = spec.NewScheme(problem.Flow);
-        var (stored, ledger) = checkpoint is null ? (null, new Ledger(problem.Start(scheme, options.Warn).Total)) : checkpoints.Load(problem, scheme);
+        var (stored, ledger) = checkpoint is null
+            ? (null, new Ledger(problem.Start(scheme, options.Warn).Total))
+            : checkpoints.Load(problem, scheme);
         ranks.OnRoot(() =>
         {
             Claim(folder, options, create: true);
@@ -61,7 +66,9 @@ internal static class Runner
             return;
         folder.Lock(options.Warn);
         if (folder.HoldsRun && !options.Overwrite && (create || !options.Resume))
-            throw new BadInputException($"{folder.Root} already holds a run. Add --resume to continue it, --overwrite to replace it, or choose another --out.");
+            throw new BadInputException(
+                $"{folder.Root} already holds a run. Add --resume to continue it, --overwrite to replace it, or choose another --out."
+            );
     }
 
     /// <summary>Empty unless this very run is complete. Another complete run is refused, unless it can be extended.</summary>
@@ -93,9 +100,14 @@ internal static class Runner
     {
         var (spec, space) = (problem.Spec, problem.Space);
         options.Note(
-            $"{spec.Name}: {spec.SchemeName()} on {Units.List(spec.Lattice.Size, "×")}, {problem.Engine.Name()} engine, " +
-            $"{Units.Count(space.Ranks.Size, "rank")} × {Units.Count(space.Team.Count, "thread")}");
-        var mayBeStopped = options.Resume || options.MaxSteps is not null || spec.Output.CheckpointEvery is not null || WallClock.Limit(options.WallLimit) is not null;
+            $"{spec.Name}: {spec.SchemeName()} on {Units.List(spec.Lattice.Size, "×")}, {problem.Engine.Name()} engine, "
+                + $"{Units.Count(space.Ranks.Size, "rank")} × {Units.Count(space.Team.Count, "thread")}"
+        );
+        var mayBeStopped =
+            options.Resume
+            || options.MaxSteps is not null
+            || spec.Output.CheckpointEvery is not null
+            || WallClock.Limit(options.WallLimit) is not null;
         foreach (var warning in CaseWarnings.Of(spec, mayBeStopped))
             options.Warn(warning);
     }

@@ -14,7 +14,9 @@ internal sealed class Snapshots(Problem problem, RunFolder folder, Scheme scheme
     public const double SameTime = 1e-13;
 
     private readonly double[] _times = problem.Spec.Output.SnapshotTimes;
-    private int _next = resumed ? problem.Spec.Output.SnapshotTimes.Count(time => time <= scheme.Time * (1 + SameTime)) : 0;
+    private int _next = resumed
+        ? problem.Spec.Output.SnapshotTimes.Count(time => time <= scheme.Time * (1 + SameTime))
+        : 0;
 
     public bool Due => _next < _times.Length && _times[_next] <= scheme.Time * (1 + SameTime);
 
@@ -44,7 +46,9 @@ internal sealed class Snapshots(Problem problem, RunFolder folder, Scheme scheme
     public void WriteFinal(double energy) => Write(folder.Final, scheme.Time, energy, scheme.State);
 
     private static string Padded(double time) =>
-        Units.Exact(time) is var exact && exact.Contains('e', StringComparison.Ordinal) ? $"000000.{exact}" : exact.PadLeft(exact.Length + Math.Max(0, 6 - exact.IndexOf('.', StringComparison.Ordinal)), '0');
+        Units.Exact(time) is var exact && exact.Contains('e', StringComparison.Ordinal)
+            ? $"000000.{exact}"
+            : exact.PadLeft(exact.Length + Math.Max(0, 6 - exact.IndexOf('.', StringComparison.Ordinal)), '0');
 
     private Field StateAt(double time)
     {
@@ -55,5 +59,10 @@ internal sealed class Snapshots(Problem problem, RunFolder folder, Scheme scheme
     }
 
     private void Write(string path, double time, double energy, Field phi) =>
-        StateWriter.Write(path, Header(problem, time, scheme.Step, energy), problem.Space, new Dictionary<string, Field> { [StateWriter.Spectrum] = phi });
+        StateWriter.Write(
+            path,
+            Header(problem, time, scheme.Step, energy),
+            problem.Space,
+            new Dictionary<string, Field> { [StateWriter.Spectrum] = phi }
+        );
 }

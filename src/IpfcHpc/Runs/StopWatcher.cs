@@ -15,21 +15,31 @@ internal sealed class StopWatcher
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly Ballot _ballot;
     private readonly CancellationToken _signal;
-    private readonly double _deadline = double.PositiveInfinity, _period = double.PositiveInfinity;
-    private double _lastVote, _lastCheckpoint, _longestStep, _writeSeconds;
+    private readonly double _deadline = double.PositiveInfinity,
+        _period = double.PositiveInfinity;
+    private double _lastVote,
+        _lastCheckpoint,
+        _longestStep,
+        _writeSeconds;
 
     public StopWatcher(Problem problem, RunOptions options, long checkpointBytes)
     {
-        (_ballot, _signal, _writeSeconds) = (problem.Space.Ballot, options.Stop, checkpointBytes / AssumedBytesPerSecond);
+        (_ballot, _signal, _writeSeconds) = (
+            problem.Space.Ballot,
+            options.Stop,
+            checkpointBytes / AssumedBytesPerSecond
+        );
         if (!problem.Ranks.IsRoot)
             return;
         _period = 60 * problem.Spec.Output.CheckpointMinutes;
         if (WallClock.Limit(options.WallLimit) is { TotalSeconds: var limit })
-            _deadline = limit - Math.Min(0.1 * limit, 60) - WallClock.ProcessAge.TotalSeconds + _clock.Elapsed.TotalSeconds;
+            _deadline =
+                limit - Math.Min(0.1 * limit, 60) - WallClock.ProcessAge.TotalSeconds + _clock.Elapsed.TotalSeconds;
     }
 
     /// <summary>Why the root voted to stop. If it did not, another rank got a signal.</summary>
-    public string Reason => _ballot.WantsStop && !_signal.IsCancellationRequested ? "the wall limit is near" : "a signal asked for it";
+    public string Reason =>
+        _ballot.WantsStop && !_signal.IsCancellationRequested ? "the wall limit is near" : "a signal asked for it";
 
     /// <summary>The vote is counted in the next reduction, so a stop comes up to two steps later.</summary>
     public void Vote()

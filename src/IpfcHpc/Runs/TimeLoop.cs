@@ -29,23 +29,44 @@ internal sealed class TimeLoop : IDisposable
     private readonly double _earlierSeconds;
     private readonly long _firstStep;
     private (long Step, Energy Value) _energy = (-1, default);
-    private long _lastRow, _lastCheckpoint;
+    private long _lastRow,
+        _lastCheckpoint;
     private string? _failure;
 
     /// <summary><paramref name="stored"/> is the case of the checkpoint that the scheme resumed from, if it did.</summary>
-    public TimeLoop(Problem problem, Scheme scheme, RunFolder folder, RunOptions options, Ledger ledger, CaseSpec? stored)
+    public TimeLoop(
+        Problem problem,
+        Scheme scheme,
+        RunFolder folder,
+        RunOptions options,
+        Ledger ledger,
+        CaseSpec? stored
+    )
     {
         (_problem, _scheme, _folder, _options) = (problem, scheme, folder, options);
-        (_checkpoints, _snapshots) = (new Checkpoints(folder, Ranks, options), new Snapshots(problem, folder, scheme, resumed: stored is not null));
-        _watcher = new StopWatcher(problem, options, new MemoryPlan(problem.Spec, Ranks.Size, 1, false).CheckpointBytes);
+        (_checkpoints, _snapshots) = (
+            new Checkpoints(folder, Ranks, options),
+            new Snapshots(problem, folder, scheme, resumed: stored is not null)
+        );
+        _watcher = new StopWatcher(
+            problem,
+            options,
+            new MemoryPlan(problem.Spec, Ranks.Size, 1, false).CheckpointBytes
+        );
         _blowUp = new BlowUp(problem.Spec, ledger.InitialEnergy);
-        (_earlierSeconds, _firstStep, _lastCheckpoint) = (ledger.SteppingSeconds, scheme.Step, stored is null ? -1 : scheme.Step);
+        (_earlierSeconds, _firstStep, _lastCheckpoint) = (
+            ledger.SteppingSeconds,
+            scheme.Step,
+            stored is null ? -1 : scheme.Step
+        );
         if (stored is not null)
             problem.Flow.Evaluations = ledger.Evaluations;
 
         // The row that a stop added off the cadence would not be in an unbroken run.
         var lastKept = stored is null ? -1 : scheme.Step - (scheme.Step % stored.Output.HistoryEvery == 0 ? 0 : 1);
-        _history = Ranks.Together(() => Ranks.IsRoot ? new HistoryFile(folder.History, lastKept, withResidual: scheme.Residual is not null) : null);
+        _history = Ranks.Together(() =>
+            Ranks.IsRoot ? new HistoryFile(folder.History, lastKept, withResidual: scheme.Residual is not null) : null
+        );
         _lastRow = (long)Ranks.Max(_history?.LastStep ?? -1);
         scheme.KeepGoing = KeepGoing;
     }
@@ -56,7 +77,8 @@ internal sealed class TimeLoop : IDisposable
 
     private OutputSpec Output => _problem.Spec.Output;
 
-    private Ledger Ledger => new(_blowUp.InitialEnergy, _problem.Flow.Evaluations, _earlierSeconds + _stepping.Elapsed.TotalSeconds);
+    private Ledger Ledger =>
+        new(_blowUp.InitialEnergy, _problem.Flow.Evaluations, _earlierSeconds + _stepping.Elapsed.TotalSeconds);
 
     public RunResult Run()
     {
@@ -98,7 +120,9 @@ internal sealed class TimeLoop : IDisposable
             WriteRow();
         if (_snapshots.Due && TrueEnergy() is var _ && _failure is null)
             _snapshots.WriteDue();
-        _options.OnStep?.Invoke(new StepReport(_scheme.Step, _scheme.Time, _lastRow == _scheme.Step ? TrueEnergy().Total : null));
+        _options.OnStep?.Invoke(
+            new StepReport(_scheme.Step, _scheme.Time, _lastRow == _scheme.Step ? TrueEnergy().Total : null)
+        );
         _options.OnProgress?.Invoke(_scheme.Progress, _scheme.Step);
     }
 
@@ -111,13 +135,15 @@ internal sealed class TimeLoop : IDisposable
 
     private string? StopReason() =>
         Ballot.Stop ? _watcher.Reason
-        : _scheme.Step - _firstStep + _scheme.StepsToNextRest > _options.MaxSteps ? $"--max-steps {_options.MaxSteps} allows no more"
+        : _scheme.Step - _firstStep + _scheme.StepsToNextRest > _options.MaxSteps
+            ? $"--max-steps {_options.MaxSteps} allows no more"
         : null;
 
     private bool CheckpointIsDue()
     {
         var since = Math.Max(_lastCheckpoint, 0);
-        return _scheme.Step > since && (Ballot.Checkpoint || _scheme.Step / Output.CheckpointEvery > since / Output.CheckpointEvery);
+        return _scheme.Step > since
+            && (Ballot.Checkpoint || _scheme.Step / Output.CheckpointEvery > since / Output.CheckpointEvery);
     }
 
     /// <summary>Computed once a step at most, and checked for a blow-up.</summary>
@@ -140,7 +166,15 @@ internal sealed class TimeLoop : IDisposable
         var energy = TrueEnergy();
         using var phase = _problem.Space.Clock.Enter(Phase.Files);
         if (_lastRow < _scheme.Step)
-            _history?.Append(new HistoryRow(_scheme.Step, _scheme.Time, energy.Total, energy.Interaction + _scheme.Excess, _scheme.Residual));
+            _history?.Append(
+                new HistoryRow(
+                    _scheme.Step,
+                    _scheme.Time,
+                    energy.Total,
+                    energy.Interaction + _scheme.Excess,
+                    _scheme.Residual
+                )
+            );
         _lastRow = _scheme.Step;
     }
 
@@ -158,7 +192,11 @@ internal sealed class TimeLoop : IDisposable
     }
 
     /// <summary>What stands if the job is killed.</summary>
-    private void WriteUnfinishedSummary() => Summarise(RunStatus.Interrupted, "the run is under way, or was killed. --resume goes on from its last checkpoint.");
+    private void WriteUnfinishedSummary() =>
+        Summarise(
+            RunStatus.Interrupted,
+            "the run is under way, or was killed. --resume goes on from its last checkpoint."
+        );
 
     private RunResult Stop(string reason)
     {
@@ -167,8 +205,13 @@ internal sealed class TimeLoop : IDisposable
         if (_failure is not null)
             return Fail();
         if (_scheme.Step == _firstStep && _scheme.StepsToNextRest > 1)
-            _options.Warn($"no window of {_scheme.StepsToNextRest} steps was completed, so this job gained nothing. Allow more, or shorten time.window.");
-        return Summarise(RunStatus.Interrupted, $"stopped at step {_scheme.Step} with a checkpoint, as {reason}. Add --resume to go on.");
+            _options.Warn(
+                $"no window of {_scheme.StepsToNextRest} steps was completed, so this job gained nothing. Allow more, or shorten time.window."
+            );
+        return Summarise(
+            RunStatus.Interrupted,
+            $"stopped at step {_scheme.Step} with a checkpoint, as {reason}. Add --resume to go on."
+        );
     }
 
     private RunResult Fail()
@@ -188,7 +231,13 @@ internal sealed class TimeLoop : IDisposable
 
         var findings = _problem.Examine(_scheme.State);
         var result = Summarise(RunStatus.Completed, null, findings);
-        foreach (var warning in new[] { _blowUp.Doubt(result.Energy, result.ModifiedEnergy), findings.Advice(_problem.Spec.Initial.InIdentityBasis) }.OfType<string>())
+        foreach (
+            var warning in new[]
+            {
+                _blowUp.Doubt(result.Energy, result.ModifiedEnergy),
+                findings.Advice(_problem.Spec.Initial.InIdentityBasis),
+            }.OfType<string>()
+        )
             _options.Warn(warning);
         return result;
     }

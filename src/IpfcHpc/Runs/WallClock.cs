@@ -20,7 +20,10 @@ internal static partial class WallClock
     }
 
     /// <summary>The age that this process may reach: the user's limit or else the job's. Null for none.</summary>
-    public static TimeSpan? Limit(TimeSpan? given) => given is null ? SlurmLimit.Value : given > TimeSpan.Zero ? given : null;
+    public static TimeSpan? Limit(TimeSpan? given) =>
+        given is null ? SlurmLimit.Value
+        : given > TimeSpan.Zero ? given
+        : null;
 
     /// <summary>Slurm's formats: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S. Zero for no limit, and null for other text.</summary>
     public static TimeSpan? Parse(string text)
@@ -30,21 +33,39 @@ internal static partial class WallClock
         if (SlurmTime().Match(text.Trim()) is not { Success: true } match)
             return null;
         var days = match.Groups["days"];
-        int[] parts = [.. match.Groups["part"].Captures.Select(part => int.Parse(part.ValueSpan, CultureInfo.InvariantCulture))];
+        int[] parts =
+        [
+            .. match.Groups["part"].Captures.Select(part => int.Parse(part.ValueSpan, CultureInfo.InvariantCulture)),
+        ];
         int[] clock = days.Success || parts.Length == 3 ? [.. parts, 0, 0] : [0, .. parts, 0];
-        return new TimeSpan(days.Success ? int.Parse(days.ValueSpan, CultureInfo.InvariantCulture) : 0, clock[0], clock[1], clock[2]);
+        return new TimeSpan(
+            days.Success ? int.Parse(days.ValueSpan, CultureInfo.InvariantCulture) : 0,
+            clock[0],
+            clock[1],
+            clock[2]
+        );
     }
 
     private static TimeSpan? AskSlurm()
     {
         if (Environment.GetEnvironmentVariable("SLURM_JOB_ID") is not { Length: > 0 } job)
             return null;
-        if (long.TryParse(Environment.GetEnvironmentVariable("SLURM_JOB_END_TIME"), CultureInfo.InvariantCulture, out var end))
+        if (
+            long.TryParse(
+                Environment.GetEnvironmentVariable("SLURM_JOB_END_TIME"),
+                CultureInfo.InvariantCulture,
+                out var end
+            )
+        )
             return ProcessAge + TimeSpan.FromSeconds(Math.Min(end - DateTimeOffset.UtcNow.ToUnixTimeSeconds(), 1e9));
         try
         {
             // Before Slurm 23.02 only squeue knows.
-            var start = new ProcessStartInfo("squeue", ["--noheader", "--format=%A %L", $"--jobs={job}"]) { RedirectStandardOutput = true, RedirectStandardError = true };
+            var start = new ProcessStartInfo("squeue", ["--noheader", "--format=%A %L", $"--jobs={job}"])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            };
             using var squeue = Process.Start(start)!;
             var answer = squeue.StandardOutput.ReadToEndAsync();
             if (!answer.Wait(TimeSpan.FromSeconds(10)))
@@ -54,7 +75,11 @@ internal static partial class WallClock
             }
 
             // The id of an array's last task also selects the whole array.
-            var left = answer.Result.Split('\n').Select(line => line.Split(' ')).FirstOrDefault(cells => cells is [var id, _] && id == job)?[1];
+            var left = answer
+                .Result.Split('\n')
+                .Select(line => line.Split(' '))
+                .FirstOrDefault(cells => cells is [var id, _] && id == job)
+                ?[1];
             return left is not null && Parse(left) is { Ticks: > 0 } time ? ProcessAge + time : null;
         }
         catch (Win32Exception)

@@ -18,7 +18,8 @@ internal sealed unsafe class Field(Modes* start)
     public Complex Get(long slot) => new(RealPart(slot)[0], RealPart(slot)[Modes.Count]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(long slot, Complex value) => (RealPart(slot)[0], RealPart(slot)[Modes.Count]) = (value.Real, value.Imaginary);
+    public void Set(long slot, Complex value) =>
+        (RealPart(slot)[0], RealPart(slot)[Modes.Count]) = (value.Real, value.Imaginary);
 
     public void Add(long slot, Complex value) => Set(slot, Get(slot) + value);
 

@@ -14,7 +14,8 @@ internal static class FieldAlgebra
     /// <summary>y += a x.</summary>
     public static void Add(this ModeSpace space, double a, Field x, Field y) => space.Combine(a, x, 1, y, y);
 
-    public static void Scale(this ModeSpace space, double a, Field from, Field to) => space.Combine(a, from, 0, from, to);
+    public static void Scale(this ModeSpace space, double a, Field from, Field to) =>
+        space.Combine(a, from, 0, from, to);
 
     public static void Multiply(this ModeSpace space, Diagonal by, Field from, Field to) =>
         space.Sweep(new Multiplying(by, from, to));
@@ -63,7 +64,5 @@ internal readonly struct Copying(Field from, Field to) : ISweep
 internal readonly struct Idle : ISweep
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Apply(long at, ref Sums sums)
-    {
-    }
+    public void Apply(long at, ref Sums sums) { }
 }

@@ -49,7 +49,8 @@ internal static unsafe class FieldBlocks
             {
                 for (var j = 0; j <= i; j++)
                 {
-                    Modes* x = a[i].Start + first, y = b[j].Start + first;
+                    Modes* x = a[i].Start + first,
+                        y = b[j].Start + first;
                     var sum = Lanes.Zero;
                     for (var at = 0; at < count; at++)
                         sum += Modes.Dot(x[at], y[at]);
@@ -81,7 +82,9 @@ internal static unsafe class FieldBlocks
             }
 
             for (var j = 0; j < targets.Length; j++)
-                new Span<Modes>((Modes*)buffer.Start + j * Piece, count).CopyTo(new Span<Modes>(targets[j].Start + first, count));
+                new Span<Modes>((Modes*)buffer.Start + j * Piece, count).CopyTo(
+                    new Span<Modes>(targets[j].Start + first, count)
+                );
         }
     }
 }

@@ -71,8 +71,9 @@ internal sealed class ModeLayout
 
     /// <summary>Whether each half of the axes is small enough for MPI's 32-bit counts. Whole fields are 64-bit.</summary>
     public static bool CanHold(int[] size) =>
-        new[] { size[..(size.Length / 2)], size[(size.Length / 2)..] }
-            .All(half => half.Aggregate(1.0, (points, n) => points * n) <= 1 << 24);
+        new[] { size[..(size.Length / 2)], size[(size.Length / 2)..] }.All(half =>
+            half.Aggregate(1.0, (points, n) => points * n) <= 1 << 24
+        );
 
     public static long Product(IEnumerable<int> sizes) => sizes.Aggregate(1L, (product, n) => product * n);
 
@@ -106,7 +107,8 @@ internal sealed class ModeLayout
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (int Rank, long Slot, bool Mirrored) Locate(ReadOnlySpan<int> h)
     {
-        int row = 0, column = 0;
+        int row = 0,
+            column = 0;
         for (var axis = 0; axis < RowAxes; axis++)
             row += h[axis] * _strides[axis];
         for (var axis = RowAxes; axis < h.Length; axis++)
@@ -124,5 +126,8 @@ internal sealed class ModeLayout
 
     /// <summary>The columns of one rank.</summary>
     public (int First, int End) ColumnsOf(int rank) =>
-        ((int)Math.Min(Columns, Groups.First(rank) * Modes.Count), (int)Math.Min(Columns, Groups.First(rank + 1) * Modes.Count));
+        (
+            (int)Math.Min(Columns, Groups.First(rank) * Modes.Count),
+            (int)Math.Min(Columns, Groups.First(rank + 1) * Modes.Count)
+        );
 }

@@ -6,7 +6,10 @@ namespace IpfcHpc.Spectral;
 /// <summary>Takes modes that any rank has found to the ranks that own them, and adds them to a field.</summary>
 internal sealed class ModeRouter(ModeSpace space, Field field)
 {
-    private readonly List<double>[] _outboxes = [.. Enumerable.Range(0, space.Ranks.Size).Select(_ => new List<double>())];
+    private readonly List<double>[] _outboxes =
+    [
+        .. Enumerable.Range(0, space.Ranks.Size).Select(_ => new List<double>()),
+    ];
 
     /// <summary>Adds to φ̂(h), and so to φ̂(−h). The lattice must keep h.</summary>
     public void Add(ReadOnlySpan<int> h, Complex value)

@@ -59,7 +59,12 @@ internal readonly unsafe struct SweepCall
         var sweep = Unsafe.AsRef<T>(state);
 
         // Copied whole, the sums would go through a call, and then stay on the stack.
-        var sums = new Sums { First = total.First, Second = total.Second, Third = total.Third };
+        var sums = new Sums
+        {
+            First = total.First,
+            Second = total.Second,
+            Third = total.Third,
+        };
         for (var at = first; at < end; at++)
             sweep.Apply(at, ref sums);
         total.First = sums.First;

@@ -46,7 +46,12 @@ internal sealed class Tally(Communicator ranks, int threads, Ballot ballot, Phas
         ballot.Cast(votes);
         ranks.Reduce(_message, Reduction.Sum);
         ballot.Count(votes);
-        return new Totals(ExactSum.Value(Part(0)), ExactSum.Value(Part(1)), ExactSum.Value(Part(2)), ExactSum.Value(Part(3)));
+        return new Totals(
+            ExactSum.Value(Part(0)),
+            ExactSum.Value(Part(1)),
+            ExactSum.Value(Part(2)),
+            ExactSum.Value(Part(3))
+        );
     }
 
     private Span<double> Part(int quantity) => _message.AsSpan(quantity * ExactSum.Length, ExactSum.Length);

@@ -21,7 +21,10 @@ internal sealed class Hessian(GradientFlow flow, Field phi)
     {
         var delta = Nudge / Math.Max(flow.Space.Norm(v), 1e-100);
         flow.Evaluate(new Nudging(phi, delta, v, flow.Work), new Copying(flow.Work, result));
-        flow.Evaluate(new Nudging(phi, -delta, v, flow.Work), new Differencing(flow.L, Added, v, 0.5 / delta, flow.Work, result));
+        flow.Evaluate(
+            new Nudging(phi, -delta, v, flow.Work),
+            new Differencing(flow.L, Added, v, 0.5 / delta, flow.Work, result)
+        );
     }
 
     private readonly struct Nudging(Field phi, double delta, Field v, Field work) : ISweep
@@ -30,9 +33,11 @@ internal sealed class Hessian(GradientFlow flow, Field phi)
         public void Apply(long at, ref Sums sums) => work[at] = phi[at] + delta * v[at];
     }
 
-    private readonly struct Differencing(Diagonal l, double added, Field v, double weight, Field behind, Field ahead) : ISweep
+    private readonly struct Differencing(Diagonal l, double added, Field v, double weight, Field behind, Field ahead)
+        : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Apply(long at, ref Sums sums) => ahead[at] = l[at] * v[at] + added * v[at] + weight * (ahead[at] - behind[at]);
+        public void Apply(long at, ref Sums sums) =>
+            ahead[at] = l[at] * v[at] + added * v[at] + weight * (ahead[at] - behind[at]);
     }
 }

@@ -10,15 +10,21 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
     private const int Memory = 8;
 
     /// <summary>The latest changes of φ and of W, in a ring.</summary>
-    private readonly Field[] _steps = flow.Space.NewFields(Memory), _changes = flow.Space.NewFields(Memory);
-    private readonly double[] _curvatures = new double[Memory], _shares = new double[Memory];
+    private readonly Field[] _steps = flow.Space.NewFields(Memory),
+        _changes = flow.Space.NewFields(Memory);
+    private readonly double[] _curvatures = new double[Memory],
+        _shares = new double[Memory];
     private readonly Field _direction = flow.Space.NewField();
     private long _pairs;
 
     public override IReadOnlyDictionary<string, Field> SavedFields =>
-        _steps.Select((step, i) => ($"step_{i}", step)).Concat(_changes.Select((change, i) => ($"change_{i}", change))).ToDictionary();
+        _steps
+            .Select((step, i) => ($"step_{i}", step))
+            .Concat(_changes.Select((change, i) => ($"change_{i}", change)))
+            .ToDictionary();
 
-    public override IReadOnlyDictionary<string, double> SavedNumbers => new Dictionary<string, double> { ["pairs"] = _pairs };
+    public override IReadOnlyDictionary<string, double> SavedNumbers =>
+        new Dictionary<string, double> { ["pairs"] = _pairs };
 
     protected override bool Iterate()
     {

@@ -20,51 +20,61 @@ internal static class LowestEigenvalues
 
     public static double Fields(int wanted) => 6 * (wanted + Guards) + 0.5;
 
-    public static (double[] Values, bool Converged) Of(GradientFlow flow, Field phi, int wanted) => flow.Space.Borrowing(() =>
-    {
-        var (space, hessian, shift) = (flow.Space, new Hessian(flow, phi), Hessian.Shift(flow.Parameters));
-        var preconditioner = space.NewDiagonal(flow.L, l => 1 / (l + shift));
-        var block = (int)Math.Min(wanted + Guards, (long)space.Layout.Rows * (2L * space.Layout.Columns - 1) - 1);
-        var (basis, images) = (space.NewFields(3 * block), space.NewFields(3 * block));
-        for (var j = 0; j < block; j++)
+    public static (double[] Values, bool Converged) Of(GradientFlow flow, Field phi, int wanted) =>
+        flow.Space.Borrowing(() =>
         {
-            space.ForEachMode((slot, h) => basis[j].Set(slot, preconditioner.Of(slot) * ModeNoise.At(j, h)));
-            hessian.Apply(basis[j], images[j]);
-        }
-
-        for (var iteration = 0; ; iteration++)
-        {
-            var values = TakeBestBlock(space, basis, images, block);
-            var converged = true;
+            var (space, hessian, shift) = (flow.Space, new Hessian(flow, phi), Hessian.Shift(flow.Parameters));
+            var preconditioner = space.NewDiagonal(flow.L, l => 1 / (l + shift));
+            var block = (int)Math.Min(wanted + Guards, (long)space.Layout.Rows * (2L * space.Layout.Columns - 1) - 1);
+            var (basis, images) = (space.NewFields(3 * block), space.NewFields(3 * block));
             for (var j = 0; j < block; j++)
             {
-                var (residual, scaled) = (images[block + j], basis[block + j]);
-                space.Combine(1, images[j], -values[j], basis[j], residual);
-                space.Multiply(preconditioner, residual, scaled);
-                var size = Math.Sqrt(space.Dot(residual, scaled) / (1 + Math.Abs(values[j])));
-                converged &= j >= wanted || size < Accuracy;
-                hessian.Apply(scaled, images[block + j]);
+                space.ForEachMode((slot, h) => basis[j].Set(slot, preconditioner.Of(slot) * ModeNoise.At(j, h)));
+                hessian.Apply(basis[j], images[j]);
             }
 
-            if (converged || iteration == MostIterations)
-                return (values[..Math.Min(wanted, block)], converged);
-        }
-    });
+            for (var iteration = 0; ; iteration++)
+            {
+                var values = TakeBestBlock(space, basis, images, block);
+                var converged = true;
+                for (var j = 0; j < block; j++)
+                {
+                    var (residual, scaled) = (images[block + j], basis[block + j]);
+                    space.Combine(1, images[j], -values[j], basis[j], residual);
+                    space.Multiply(preconditioner, residual, scaled);
+                    var size = Math.Sqrt(space.Dot(residual, scaled) / (1 + Math.Abs(values[j])));
+                    converged &= j >= wanted || size < Accuracy;
+                    hessian.Apply(scaled, images[block + j]);
+                }
+
+                if (converged || iteration == MostIterations)
+                    return (values[..Math.Min(wanted, block)], converged);
+            }
+        });
 
     /// <summary>Rayleigh–Ritz on [X, W, P]: sets the new X and P with their images, and returns the Ritz values.</summary>
     private static double[] TakeBestBlock(ModeSpace space, Field[] basis, Field[] images, int block)
     {
         var build = Matrix<double>.Build;
         var overlaps = build.DenseOfArray(space.SymmetricProducts(basis, basis));
-        var unit = build.DiagonalOfDiagonalVector(overlaps.Diagonal().Map(square => square > 0 ? 1 / Math.Sqrt(square) : 0));
+        var unit = build.DiagonalOfDiagonalVector(
+            overlaps.Diagonal().Map(square => square > 0 ? 1 / Math.Sqrt(square) : 0)
+        );
 
         // An orthonormal basis of the span, without the directions that only rounding tells apart.
         var spread = (unit * overlaps * unit).Evd(Symmetricity.Symmetric);
-        var orthonormal = unit * build.DenseOfColumnVectors(Enumerable.Range(0, basis.Length)
-            .Where(i => spread.EigenValues[i].Real > 1e-9)
-            .Select(i => spread.EigenVectors.Column(i) / Math.Sqrt(spread.EigenValues[i].Real)));
+        var orthonormal =
+            unit
+            * build.DenseOfColumnVectors(
+                Enumerable
+                    .Range(0, basis.Length)
+                    .Where(i => spread.EigenValues[i].Real > 1e-9)
+                    .Select(i => spread.EigenVectors.Column(i) / Math.Sqrt(spread.EigenValues[i].Real))
+            );
 
-        var projected = orthonormal.TransposeThisAndMultiply(build.DenseOfArray(space.SymmetricProducts(basis, images))) * orthonormal;
+        var projected =
+            orthonormal.TransposeThisAndMultiply(build.DenseOfArray(space.SymmetricProducts(basis, images)))
+            * orthonormal;
         var ritz = projected.Evd(Symmetricity.Symmetric);
         var found = Math.Min(block, projected.RowCount);
         var best = build.Dense(basis.Length, block);

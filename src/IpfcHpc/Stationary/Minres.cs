@@ -14,7 +14,14 @@ internal sealed class Minres(ModeSpace space, Hessian hessian, Diagonal precondi
     public bool Solve(Field b, double accuracy, Field x)
     {
         // Lanczos vectors v, with z = M v, and search directions w.
-        var (previous, v, next, z, olderW, w) = (_fields[0], _fields[1], _fields[2], _fields[3], _fields[4], _fields[5]);
+        var (previous, v, next, z, olderW, w) = (
+            _fields[0],
+            _fields[1],
+            _fields[2],
+            _fields[3],
+            _fields[4],
+            _fields[5]
+        );
         foreach (var field in (ReadOnlySpan<Field>)[x, previous, olderW, w])
             space.Clear(field);
         space.Copy(b, v);
@@ -30,7 +37,11 @@ internal sealed class Minres(ModeSpace space, Hessian hessian, Diagonal precondi
             space.Add(-beta, previous, next);
 
             // The two earlier rotations act on the new column (β, α, β⁺) of the tridiagonal matrix.
-            var (far, near, diagonal) = (olderSin * beta, sin * alpha + olderCos * cos * beta, cos * alpha - olderCos * sin * beta);
+            var (far, near, diagonal) = (
+                olderSin * beta,
+                sin * alpha + olderCos * cos * beta,
+                cos * alpha - olderCos * sin * beta
+            );
             space.Combine(-far, olderW, -near, w, olderW);
             space.Add(1, z, olderW);
             beta = Normalise(next, z);

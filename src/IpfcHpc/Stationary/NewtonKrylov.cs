@@ -46,7 +46,10 @@ internal sealed class NewtonKrylov : StationarySolver
             if (!Solve(shift: Damping * Current.Scaled * Math.Pow(4, attempt)))
                 return false;
             var trial = Try(-1, _direction);
-            if (trial.Scaled < 0.999 * Current.Scaled || trial.Energy.Total < Current.Energy.Total - Current.Energy.Rounding)
+            if (
+                trial.Scaled < 0.999 * Current.Scaled
+                || trial.Energy.Total < Current.Energy.Total - Current.Energy.Rounding
+            )
                 return Accept(trial);
         }
 

@@ -18,14 +18,20 @@ internal abstract class StationarySolver : Scheme
 
     private readonly RelaxSpec _settings;
     private readonly double _shift;
-    private readonly Field _phi, _gradient;
+    private readonly Field _phi,
+        _gradient;
     private double _firstResidual;
 
     protected StationarySolver(GradientFlow flow, RelaxSpec settings)
         : base(flow)
     {
         (_settings, _shift) = (settings, Hessian.Shift(flow.Parameters));
-        (_phi, _gradient, Trial, TrialGradient) = (Space.NewField(), Space.NewField(), Space.NewField(), Space.NewField());
+        (_phi, _gradient, Trial, TrialGradient) = (
+            Space.NewField(),
+            Space.NewField(),
+            Space.NewField(),
+            Space.NewField()
+        );
         Preconditioner = Space.NewDiagonal(flow.L, l => 1 / (l + _shift));
     }
 
@@ -34,7 +40,13 @@ internal abstract class StationarySolver : Scheme
     public override bool Finished => Current.Residual <= _settings.Tolerance;
 
     public override double Progress =>
-        Finished ? 1 : Math.Clamp(Math.Log(_firstResidual / Current.Residual) / Math.Log(_firstResidual / _settings.Tolerance), 0, 1);
+        Finished
+            ? 1
+            : Math.Clamp(
+                Math.Log(_firstResidual / Current.Residual) / Math.Log(_firstResidual / _settings.Tolerance),
+                0,
+                1
+            );
 
     public override double Bulk => Current.Energy.Bulk;
 
@@ -55,7 +67,9 @@ internal abstract class StationarySolver : Scheme
         settings.Target == RelaxSpec.Minimum ? new Lbfgs(flow, settings) : new NewtonKrylov(flow, settings);
 
     public static (double All, int Saved) Fields(RelaxSpec settings) =>
-        settings.Target == RelaxSpec.Minimum ? (Lbfgs.OwnFields + SharedFields, Lbfgs.OwnFields) : (NewtonKrylov.OwnFields + SharedFields, 1);
+        settings.Target == RelaxSpec.Minimum
+            ? (Lbfgs.OwnFields + SharedFields, Lbfgs.OwnFields)
+            : (NewtonKrylov.OwnFields + SharedFields, 1);
 
     public override void Start() => _firstResidual = (Current = Measure(_phi, _gradient)).Residual;
 
@@ -73,7 +87,10 @@ internal abstract class StationarySolver : Scheme
         }
 
         if (++Step >= _settings.MaxIterations && !Finished)
-            GiveUp($"relax.max_iterations = {_settings.MaxIterations} is reached", "Raise it and add --resume, or start nearer to a solution.");
+            GiveUp(
+                $"relax.max_iterations = {_settings.MaxIterations} is reached",
+                "Raise it and add --resume, or start nearer to a solution."
+            );
     }
 
     public override Energy TrueEnergy() => Current.Energy;
@@ -97,9 +114,10 @@ internal abstract class StationarySolver : Scheme
         return true;
     }
 
-    protected void GiveUp(string reason, string cure) => Failure =
-        $"the solver did not converge: {reason}, with a residual of {Units.Rounded(Current.Residual)} " +
-        $"against relax.tolerance = {Units.Exact(_settings.Tolerance)}. {cure}";
+    protected void GiveUp(string reason, string cure) =>
+        Failure =
+            $"the solver did not converge: {reason}, with a residual of {Units.Rounded(Current.Residual)} "
+            + $"against relax.tolerance = {Units.Exact(_settings.Tolerance)}. {cure}";
 
     protected override void Restore(IReadOnlyDictionary<string, double> numbers) => Start();
 
@@ -112,7 +130,8 @@ internal abstract class StationarySolver : Scheme
     /// <summary>The energy, ‖W‖ and ‖(L + σ)^(−½) W‖ of a state.</summary>
     protected readonly record struct Measures(Energy Energy, double Residual, double Scaled);
 
-    private readonly struct Measuring(Diagonal l, Diagonal preconditioner, Field phi, Field force, Field gradient) : ISweep
+    private readonly struct Measuring(Diagonal l, Diagonal preconditioner, Field phi, Field force, Field gradient)
+        : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Apply(long at, ref Sums sums)

@@ -27,7 +27,8 @@ internal sealed class AdaptiveExponential(GradientFlow flow, double[] stops, dou
 
     public override double Bulk => _stepper.Energy.Bulk;
 
-    public override IReadOnlyDictionary<string, double> SavedNumbers => new Dictionary<string, double> { ["rung"] = _rung };
+    public override IReadOnlyDictionary<string, double> SavedNumbers =>
+        new Dictionary<string, double> { ["rung"] = _rung };
 
     public override void Start() => _stepper.Start();
 
@@ -50,9 +51,12 @@ internal sealed class AdaptiveExponential(GradientFlow flow, double[] stops, dou
                 return;
             }
 
-            _rung = Math.Floor(RungsPerDoubling * Math.Log2(tau)) + (error <= tolerance ? -2 : Math.Max(double.IsNaN(error) ? -8 : spareRungs, -8));
+            _rung =
+                Math.Floor(RungsPerDoubling * Math.Log2(tau))
+                + (error <= tolerance ? -2 : Math.Max(double.IsNaN(error) ? -8 : spareRungs, -8));
             if (tau < 1e-14 * Math.Max(Time, 1e-100))
-                Failure = $"no step meets time.tolerance = {Units.Exact(tolerance)}. Raise it, or start from a smoother state.";
+                Failure =
+                    $"no step meets time.tolerance = {Units.Exact(tolerance)}. Raise it, or start from a smoother state.";
         }
     }
 

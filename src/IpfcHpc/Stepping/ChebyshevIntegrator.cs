@@ -25,9 +25,13 @@ internal sealed unsafe class ChebyshevIntegrator : IDisposable
     public ChebyshevIntegrator(ModeSpace space, int steps)
     {
         (_space, _steps, _integrateShare) = (space, steps, IntegrateShare);
-        _lines = [.. Enumerable.Range(0, space.Team.Count)
-            .Select(_ => new Field((Modes*)space.Allocate((steps + 1L) * Modes.Bytes)))
-            .Select(values => (values, FftwPlan.Cosine(steps + 1, Modes.Doubles, (double*)values.Start)))];
+        _lines =
+        [
+            .. Enumerable
+                .Range(0, space.Team.Count)
+                .Select(_ => new Field((Modes*)space.Allocate((steps + 1L) * Modes.Bytes)))
+                .Select(values => (values, FftwPlan.Cosine(steps + 1, Modes.Doubles, (double*)values.Start))),
+        ];
         _weights = steps <= LargestMatrix ? Weights() : null;
     }
 

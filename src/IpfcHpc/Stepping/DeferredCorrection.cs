@@ -19,9 +19,13 @@ internal sealed class DeferredCorrection : Scheme
     private readonly TimeGrid _grid;
     private readonly int _sweeps;
     private readonly SavStepper _predictor;
-    private readonly ChebyshevIntegrator _integrator, _lastIntegrator;
-    private readonly Field _start, _zero;
-    private readonly double[] _ratios, _excesses, _bulks;
+    private readonly ChebyshevIntegrator _integrator,
+        _lastIntegrator;
+    private readonly Field _start,
+        _zero;
+    private readonly double[] _ratios,
+        _excesses,
+        _bulks;
 
     /// <summary>At node n + 1: first W, then its integral over step n, then the source, and last the solution.</summary>
     private Field[] _nodes;
@@ -29,8 +33,10 @@ internal sealed class DeferredCorrection : Scheme
     /// <summary>The sources, while another sweep needs the nodes for W.</summary>
     private Field[] _sources;
     private long _first;
-    private int _count, _passes;
-    private double _excess, _bulk;
+    private int _count,
+        _passes;
+    private double _excess,
+        _bulk;
 
     public DeferredCorrection(GradientFlow flow, TimeGrid grid, int sweeps, double c1)
         : base(flow)
@@ -40,7 +46,8 @@ internal sealed class DeferredCorrection : Scheme
         (_nodes, _sources) = (Space.NewFields(grid.Window + 1), Space.NewFields(sweeps > 1 ? grid.Window + 1 : 0));
         (_ratios, _excesses, _bulks) = (new double[grid.Window], new double[grid.Window], new double[grid.Window]);
         _integrator = new ChebyshevIntegrator(Space, grid.Window);
-        _lastIntegrator = grid.Steps % grid.Window == 0 ? _integrator : new ChebyshevIntegrator(Space, grid.Steps % grid.Window);
+        _lastIntegrator =
+            grid.Steps % grid.Window == 0 ? _integrator : new ChebyshevIntegrator(Space, grid.Steps % grid.Window);
     }
 
     public override Field State => AtRest ? _start : _nodes[Step - _first];
@@ -57,9 +64,11 @@ internal sealed class DeferredCorrection : Scheme
 
     public override long StepsToNextRest => _grid.StepsFrom(Step);
 
-    public override IReadOnlyDictionary<string, double> SavedNumbers => new Dictionary<string, double> { ["excess"] = _excess };
+    public override IReadOnlyDictionary<string, double> SavedNumbers =>
+        new Dictionary<string, double> { ["excess"] = _excess };
 
-    public static double Fields(int window, int sweeps) => SavStepper.Fields + 2 + (sweeps > 1 ? 2.0 : 1.0) * (window + 1.0);
+    public static double Fields(int window, int sweeps) =>
+        SavStepper.Fields + 2 + (sweeps > 1 ? 2.0 : 1.0) * (window + 1.0);
 
     public override void Start() => _excess = Flow.EnergyOf(_start).Bulk;
 
@@ -134,7 +143,10 @@ internal sealed class DeferredCorrection : Scheme
         for (var n = 0; n < _count; n++)
         {
             var source = first ? _zero : _sources[n + 1];
-            Flow.Evaluate(new Copying(_predictor.Midpoint, Flow.Work), new Improving(StepWith(source, n), source, _nodes[n + 1]));
+            Flow.Evaluate(
+                new Copying(_predictor.Midpoint, Flow.Work),
+                new Improving(StepWith(source, n), source, _nodes[n + 1])
+            );
             if (!GoOn())
                 return false;
         }
@@ -156,7 +168,10 @@ internal sealed class DeferredCorrection : Scheme
                 Flow.Gradient(_predictor.Phi, _nodes[n]);
             if (n == _count)
                 return true;
-            _bulks[n] = Flow.Evaluate(new Copying(_predictor.Midpoint, Flow.Work), StepWith((last ? _nodes : _sources)[n + 1], n)).Bulk;
+            _bulks[n] = Flow.Evaluate(
+                new Copying(_predictor.Midpoint, Flow.Work),
+                StepWith((last ? _nodes : _sources)[n + 1], n)
+            ).Bulk;
             if (!GoOn())
                 return false;
         }
@@ -173,7 +188,15 @@ internal sealed class DeferredCorrection : Scheme
     private SourcedStep StepWith(Field source, int n) =>
         new(Flow.L, _predictor.Phi, _predictor.Midpoint, Flow.Work, source, _grid.Tau(_first + n), _ratios[n]);
 
-    private readonly struct SourcedStep(Diagonal l, Field psi, Field midpoint, Field force, Field source, double tau, double ratio) : ISweep
+    private readonly struct SourcedStep(
+        Diagonal l,
+        Field psi,
+        Field midpoint,
+        Field force,
+        Field source,
+        double tau,
+        double ratio
+    ) : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Apply(long at, ref Sums sums) => Take(at);
@@ -181,7 +204,8 @@ internal sealed class DeferredCorrection : Scheme
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Modes Take(long at)
         {
-            var change = Lanes.One / (Lanes.One + tau / 2 * l[at]) * (source[at] - tau * (l[at] * psi[at] + ratio * force[at]));
+            var change =
+                Lanes.One / (Lanes.One + tau / 2 * l[at]) * (source[at] - tau * (l[at] * psi[at] + ratio * force[at]));
             psi[at] += change;
             midpoint[at] = psi[at] + 0.5 * change;
             return change;

@@ -56,7 +56,9 @@ internal sealed class ExponentialWeights(GradientFlow flow)
     private static Lanes Exponential(Lanes z)
     {
         var floor = Vector512.Create(-100.0);
-        return Vector512.GreaterThanAny(z, floor) ? Vector512.Exp(Vector512.Max(z, floor)) & Vector512.GreaterThan(z, floor) : Lanes.Zero;
+        return Vector512.GreaterThanAny(z, floor)
+            ? Vector512.Exp(Vector512.Max(z, floor)) & Vector512.GreaterThan(z, floor)
+            : Lanes.Zero;
     }
 
     private readonly struct Computing(Diagonal l, ExponentialWeights weights, double tau) : ISweep
@@ -68,7 +70,11 @@ internal sealed class ExponentialWeights(GradientFlow flow)
             var decay = weights.HalfDecay[at] = Exponential(0.5 * z);
             var (half, whole) = (Functions(0.5 * z, decay), Functions(z, decay * decay));
             (weights.HalfFirst[at], weights.HalfSecond[at]) = (tau * half.First, tau * half.Second);
-            (weights.First[at], weights.Second[at], weights.Third[at]) = (tau * whole.First, tau * whole.Second, tau * whole.Third);
+            (weights.First[at], weights.Second[at], weights.Third[at]) = (
+                tau * whole.First,
+                tau * whole.Second,
+                tau * whole.Third
+            );
         }
     }
 }

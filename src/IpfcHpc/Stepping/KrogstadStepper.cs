@@ -67,7 +67,14 @@ internal sealed class KrogstadStepper(GradientFlow flow)
 
     private readonly record struct Point(Field Phi, Field Force, Energy Energy = default);
 
-    private readonly record struct StageFields(ExponentialWeights Weights, Field Phi, Field F, Field Fa, Field Fb, Field Work)
+    private readonly record struct StageFields(
+        ExponentialWeights Weights,
+        Field Phi,
+        Field F,
+        Field Fa,
+        Field Fb,
+        Field Work
+    )
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Modes HalfEuler(long at) => Weights.HalfDecay[at] * Phi[at] - 0.5 * Weights.HalfFirst[at] * F[at];
@@ -85,13 +92,15 @@ internal sealed class KrogstadStepper(GradientFlow flow)
     private readonly struct StageB(StageFields s) : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Apply(long at, ref Sums sums) => s.Work[at] = s.HalfEuler(at) - s.Weights.HalfSecond[at] * (s.Fa[at] - s.F[at]);
+        public void Apply(long at, ref Sums sums) =>
+            s.Work[at] = s.HalfEuler(at) - s.Weights.HalfSecond[at] * (s.Fa[at] - s.F[at]);
     }
 
     private readonly struct StageC(StageFields s) : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Apply(long at, ref Sums sums) => s.Work[at] = s.Euler(at) - 2 * s.Weights.Second[at] * (s.Fb[at] - s.F[at]);
+        public void Apply(long at, ref Sums sums) =>
+            s.Work[at] = s.Euler(at) - 2 * s.Weights.Second[at] * (s.Fb[at] - s.F[at]);
     }
 
     /// <summary>φ⁺. It leaves f(c) in the place of f(a), for the estimate.</summary>
@@ -100,8 +109,13 @@ internal sealed class KrogstadStepper(GradientFlow flow)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Apply(long at, ref Sums sums)
         {
-            Modes f = s.F[at], middle = s.Fa[at] + s.Fb[at], fc = s.Work[at];
-            next[at] = s.Euler(at) - s.Weights.Second[at] * (2 * middle - 3 * f - fc) - 4 * s.Weights.Third[at] * (f - middle + fc);
+            Modes f = s.F[at],
+                middle = s.Fa[at] + s.Fb[at],
+                fc = s.Work[at];
+            next[at] =
+                s.Euler(at)
+                - s.Weights.Second[at] * (2 * middle - 3 * f - fc)
+                - 4 * s.Weights.Third[at] * (f - middle + fc);
             s.Fa[at] = fc;
         }
     }

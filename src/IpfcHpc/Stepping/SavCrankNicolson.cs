@@ -18,9 +18,11 @@ internal sealed class SavCrankNicolson(GradientFlow flow, TimeGrid grid, double 
 
     public override double? Excess => _stepper.Excess;
 
-    public override IReadOnlyDictionary<string, Field> SavedFields => new Dictionary<string, Field> { ["midpoint"] = _stepper.Midpoint };
+    public override IReadOnlyDictionary<string, Field> SavedFields =>
+        new Dictionary<string, Field> { ["midpoint"] = _stepper.Midpoint };
 
-    public override IReadOnlyDictionary<string, double> SavedNumbers => new Dictionary<string, double> { ["excess"] = _stepper.Excess };
+    public override IReadOnlyDictionary<string, double> SavedNumbers =>
+        new Dictionary<string, double> { ["excess"] = _stepper.Excess };
 
     public override void Start() => _stepper.Start();
 

@@ -40,9 +40,10 @@ internal sealed class SavStepper(GradientFlow flow, double c1)
     /// <summary>R½/√F₁(φ̄) of the latest step.</summary>
     public double Ratio { get; private set; }
 
-    public string? Failure => Bulk + c1 > 0 || !double.IsFinite(Bulk)
-        ? null
-        : $"F₁ = mean N(φ) + C₁ is no longer positive. Raise time.c1 above {Units.Rounded(1.01 * flow.Parameters.Bulk.Depth)}, or leave it at its default.";
+    public string? Failure =>
+        Bulk + c1 > 0 || !double.IsFinite(Bulk)
+            ? null
+            : $"F₁ = mean N(φ) + C₁ is no longer positive. Raise time.c1 above {Units.Rounded(1.01 * flow.Parameters.Bulk.Depth)}, or leave it at its default.";
 
     /// <summary>Starts from <see cref="Phi"/>, with φ⁻¹ = φ⁰ and R = √F₁(φ⁰).</summary>
     public void Start()
@@ -61,7 +62,7 @@ internal sealed class SavStepper(GradientFlow flow, double c1)
 
         var f1 = bulk + c1;
         Ratio = (Math.Sqrt((Excess + c1) / f1) - tau / 4 * mixed / f1) / (1 + tau / 4 * square / f1);
-        Excess -= Ratio * tau * (mixed + Ratio * square);   // R½ ⟨u, Δφ⟩
+        Excess -= Ratio * tau * (mixed + Ratio * square); // R½ ⟨u, Δφ⟩
         (Bulk, _pendingTau) = (bulk, tau);
     }
 
@@ -86,7 +87,8 @@ internal sealed class SavStepper(GradientFlow flow, double c1)
     }
 
     /// <summary>φ += Δφ, and the next φ̄.</summary>
-    private readonly struct Update(Diagonal l, Field phi, Field force, Field midpoint, double tau, double ratio) : ISweep
+    private readonly struct Update(Diagonal l, Field phi, Field force, Field midpoint, double tau, double ratio)
+        : ISweep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Apply(long at, ref Sums sums)

@@ -73,9 +73,7 @@ internal abstract class Scheme(GradientFlow flow) : IDisposable
     public virtual void Interpolate(double time, Field target) => Space.Copy(State, target);
 
     /// <summary>Fields belong to the space; this is for anything else.</summary>
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 
     protected abstract void Restore(IReadOnlyDictionary<string, double> numbers);
 }

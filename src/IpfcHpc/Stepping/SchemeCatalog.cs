@@ -8,7 +8,11 @@ namespace IpfcHpc.Stepping;
 /// <param name="Fields">The fields that it allocates.</param>
 /// <param name="Window">Steps after which its nodes repeat: a finished run can grow by whole windows.</param>
 internal sealed record SchemeEntry(
-    string Name, Func<GradientFlow, TimeSpec, double[], Scheme> Create, Func<TimeSpec, double> Fields, Func<TimeSpec, int> Window)
+    string Name,
+    Func<GradientFlow, TimeSpec, double[], Scheme> Create,
+    Func<TimeSpec, double> Fields,
+    Func<TimeSpec, int> Window
+)
 {
     /// <summary>Fields in a checkpoint, the state included.</summary>
     public int CheckpointFields { get; init; } = 1;
@@ -30,16 +34,28 @@ internal static class SchemeCatalog
 {
     public static IReadOnlyList<SchemeEntry> All { get; } =
     [
-        new("sav-cn", (flow, time, _) => new SavCrankNicolson(flow, TimeGrid.Of(time), time.C1), _ => SavStepper.Fields, NodeWindow)
+        new(
+            "sav-cn",
+            (flow, time, _) => new SavCrankNicolson(flow, TimeGrid.Of(time), time.C1),
+            _ => SavStepper.Fields,
+            NodeWindow
+        )
         {
             CheckpointFields = 2,
             IsSav = true,
         },
         new(
             "sav-cn-sdc",
-            (flow, time, _) => new DeferredCorrection(flow, new TimeGrid(time.End, time.Steps!.Value, SdcWindow(time)), time.Sweeps, time.C1),
+            (flow, time, _) =>
+                new DeferredCorrection(
+                    flow,
+                    new TimeGrid(time.End, time.Steps!.Value, SdcWindow(time)),
+                    time.Sweeps,
+                    time.C1
+                ),
             time => DeferredCorrection.Fields(SdcWindow(time), time.Sweeps),
-            SdcWindow)
+            SdcWindow
+        )
         {
             IsSav = true,
             HoldsWindow = true,
@@ -47,11 +63,13 @@ internal static class SchemeCatalog
         },
         new(
             "etdrk4",
-            (flow, time, snapshots) => time.Tolerance is { } tolerance
-                ? new AdaptiveExponential(flow, [.. snapshots.Where(t => t < time.End), time.End], tolerance)
-                : new FixedExponential(flow, TimeGrid.Of(time)),
+            (flow, time, snapshots) =>
+                time.Tolerance is { } tolerance
+                    ? new AdaptiveExponential(flow, [.. snapshots.Where(t => t < time.End), time.End], tolerance)
+                    : new FixedExponential(flow, TimeGrid.Of(time)),
             _ => KrogstadStepper.Fields,
-            time => time.Tolerance is null ? NodeWindow(time) : 1)
+            time => time.Tolerance is null ? NodeWindow(time) : 1
+        )
         {
             CanAdapt = true,
             EvaluationsPerStep = _ => 4,

@@ -6,7 +6,8 @@ namespace IpfcHpc.Stepping;
 /// </summary>
 internal sealed record TimeGrid(double End, int Steps, int Window)
 {
-    public static TimeGrid Of(TimeSpec time) => new(time.End, time.Steps!.Value, time.ChebyshevNodes ? time.Steps.Value : 1);
+    public static TimeGrid Of(TimeSpec time) =>
+        new(time.End, time.Steps!.Value, time.ChebyshevNodes ? time.Steps.Value : 1);
 
     public double Time(long node)
     {
@@ -18,7 +19,8 @@ internal sealed record TimeGrid(double End, int Steps, int Window)
     public double Tau(long node)
     {
         var first = node - node % Window;
-        return Length(first) * (Fraction(node + 1 - first, StepsFrom(first)) - Fraction(node - first, StepsFrom(first)));
+        return Length(first)
+            * (Fraction(node + 1 - first, StepsFrom(first)) - Fraction(node - first, StepsFrom(first)));
     }
 
     /// <summary>The steps of the window that starts at a node.</summary>

@@ -4,7 +4,13 @@ using System.Text;
 namespace IpfcHpc.Storage;
 
 /// <summary>One row of history.csv. A value that the scheme does not have is an empty cell.</summary>
-internal readonly record struct HistoryRow(long Step, double Time, double Energy, double? ModifiedEnergy, double? Residual);
+internal readonly record struct HistoryRow(
+    long Step,
+    double Time,
+    double Energy,
+    double? ModifiedEnergy,
+    double? Residual
+);
 
 /// <summary>history.csv, open for appending. Each row is one write, so a killed run leaves whole rows.</summary>
 internal sealed class HistoryFile : IDisposable
@@ -15,13 +21,18 @@ internal sealed class HistoryFile : IDisposable
     /// <summary>Keeps the whole rows up to <paramref name="lastKeptStep"/>, and drops the rest.</summary>
     public HistoryFile(string path, long lastKeptStep, bool withResidual)
     {
-        var kept = File.Exists(path) && lastKeptStep >= 0 ? Lines(path).TakeWhile(line => line.Row.Step <= lastKeptStep).LastOrDefault() : default;
+        var kept =
+            File.Exists(path) && lastKeptStep >= 0
+                ? Lines(path).TakeWhile(line => line.Row.Step <= lastKeptStep).LastOrDefault()
+                : default;
         (_withResidual, LastStep) = (withResidual, kept.End > 0 ? kept.Row.Step : -1);
         _stream = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.Read, bufferSize: 0);
         _stream.SetLength(kept.End);
         _stream.Position = kept.End;
         if (kept.End == 0)
-            _stream.Write(withResidual ? "step,time,energy,modified_energy,residual\n"u8 : "step,time,energy,modified_energy\n"u8);
+            _stream.Write(
+                withResidual ? "step,time,energy,modified_energy,residual\n"u8 : "step,time,energy,modified_energy\n"u8
+            );
     }
 
     /// <summary>The step of the last row that was kept, or −1.</summary>
@@ -34,7 +45,11 @@ internal sealed class HistoryFile : IDisposable
     {
         Span<byte> line = stackalloc byte[160];
         row.Step.TryFormat(line, out var length, provider: CultureInfo.InvariantCulture);
-        foreach (var value in ((ReadOnlySpan<double?>)[row.Time, row.Energy, row.ModifiedEnergy, row.Residual])[..(_withResidual ? 4 : 3)])
+        foreach (
+            var value in ((ReadOnlySpan<double?>)[row.Time, row.Energy, row.ModifiedEnergy, row.Residual])[
+                ..(_withResidual ? 4 : 3)
+            ]
+        )
         {
             line[length++] = (byte)',';
             if (value?.TryFormat(line[length..], out var written, "R", CultureInfo.InvariantCulture) == true)
@@ -75,7 +90,11 @@ internal sealed class HistoryFile : IDisposable
 
     private static HistoryRow? Parse(string line)
     {
-        var cells = Array.ConvertAll(line.Split(','), cell => double.TryParse(cell, CultureInfo.InvariantCulture, out var value) ? value : (double?)null);
-        return cells is [{ } step, { } time, { } energy, var modified, .. var more] ? new HistoryRow((long)step, time, energy, modified, more.FirstOrDefault()) : null;
+        var cells = Array.ConvertAll(line.Split(','), cell =>
+            double.TryParse(cell, CultureInfo.InvariantCulture, out var value) ? value : (double?)null
+        );
+        return cells is [{ } step, { } time, { } energy, var modified, .. var more]
+            ? new HistoryRow((long)step, time, energy, modified, more.FirstOrDefault())
+            : null;
     }
 }

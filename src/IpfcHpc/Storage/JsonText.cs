@@ -12,7 +12,12 @@ internal sealed class JsonText : OrderedDictionary<string, object?>
     public override string ToString()
     {
         using var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var writer = new Utf8JsonWriter(
+                bytes,
+                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
             Write(writer, this);
         return Encoding.UTF8.GetString(bytes.ToArray());
     }

@@ -26,15 +26,19 @@ internal sealed unsafe class SpectrumWriter : IDisposable
 
     /// <summary>Columns below this have h = 0 on the last axis, where the file holds both h and −h.</summary>
     private readonly int _mirroredColumns;
-    private readonly int _rowLength, _rowsPerPiece;
-    private readonly NativeBuffer _sent, _received, _piece;
+    private readonly int _rowLength,
+        _rowsPerPiece;
+    private readonly NativeBuffer _sent,
+        _received,
+        _piece;
 
     public SpectrumWriter(ModeSpace space)
     {
         (_layout, _ranks) = (space.Layout, space.Ranks);
         var (size, split) = (_layout.Size, _layout.RowAxes);
         (_rowLength, _rowsPerPiece) = (RowLength(_layout), RowsPerPiece(_layout, _ranks.Size));
-        _mirroredColumns = (int)ModeLayout.Product(Enumerable.Range(split, size.Length - 1 - split).Select(_layout.Kept)) / 2 + 1;
+        _mirroredColumns =
+            (int)ModeLayout.Product(Enumerable.Range(split, size.Length - 1 - split).Select(_layout.Kept)) / 2 + 1;
 
         var (places, h) = (new List<int>(), new int[size.Length]);
         _starts = new int[_ranks.Size + 1];
@@ -57,7 +61,8 @@ internal sealed unsafe class SpectrumWriter : IDisposable
     }
 
     /// <summary>About what its three buffers take on one rank.</summary>
-    public static long BufferBytes(ModeLayout layout, int ranks) => 3L * RowsPerPiece(layout, ranks) * RowLength(layout) * sizeof(Complex);
+    public static long BufferBytes(ModeLayout layout, int ranks) =>
+        3L * RowsPerPiece(layout, ranks) * RowLength(layout) * sizeof(Complex);
 
     /// <summary>Returns the checksum. Collective.</summary>
     public ulong Write(Field field, Hdf5Dataset dataset)
@@ -84,10 +89,16 @@ internal sealed unsafe class SpectrumWriter : IDisposable
 
     public void Dispose() => Array.ForEach([_sent, _received, _piece], buffer => buffer.Dispose());
 
-    private static int RowLength(ModeLayout layout) => (int)ModeLayout.Product([.. layout.Size[layout.RowAxes..^1], layout.Size[^1] / 2 + 1]);
+    private static int RowLength(ModeLayout layout) =>
+        (int)ModeLayout.Product([.. layout.Size[layout.RowAxes..^1], layout.Size[^1] / 2 + 1]);
 
     private static int RowsPerPiece(ModeLayout layout, int ranks) =>
-        (int)Math.Clamp(PieceBytes / sizeof(Complex) / RowLength(layout), 1, new Partition(layout.RowPoints, ranks).Largest);
+        (int)
+            Math.Clamp(
+                PieceBytes / sizeof(Complex) / RowLength(layout),
+                1,
+                new Partition(layout.RowPoints, ranks).Largest
+            );
 
     /// <summary>Adding 0 makes −0 into 0, so that equal states are equal bytes.</summary>
     private static Complex Canonical(Complex value) => new(value.Real + 0.0, value.Imaginary + 0.0);
@@ -127,9 +138,15 @@ internal sealed unsafe class SpectrumWriter : IDisposable
             var row = RowOf(fileRow);
             for (var local = 0; local < end - first; local++)
             {
-                var (column, slot) = (first + local, (long)(local / Modes.Count) * _layout.GroupStride * Modes.Count + local % Modes.Count);
+                var (column, slot) = (
+                    first + local,
+                    (long)(local / Modes.Count) * _layout.GroupStride * Modes.Count + local % Modes.Count
+                );
                 var value = row < 0 ? 0 : field.Get(slot + (long)row * Modes.Count);
-                var mirror = row < 0 || column >= _mirroredColumns ? 0 : Complex.Conjugate(field.Get(slot + (_layout.Rows - 1L - row) * Modes.Count));
+                var mirror =
+                    row < 0 || column >= _mirroredColumns
+                        ? 0
+                        : Complex.Conjugate(field.Get(slot + (_layout.Rows - 1L - row) * Modes.Count));
 
                 // In column 0 one of the two is stored and the other is zero.
                 *next++ = Canonical(column == 0 ? value + mirror : value);

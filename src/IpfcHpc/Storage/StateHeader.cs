@@ -15,7 +15,15 @@ namespace IpfcHpc.Storage;
 /// <param name="Energy">Its true energy.</param>
 /// <param name="Case">The case as TOML; a file from elsewhere may have none.</param>
 /// <param name="Checkpoint">In a checkpoint, the numbers that the run needs to go on, as JSON.</param>
-internal sealed record StateHeader(Lattice Lattice, double[] Scales, double Time, long Step, double Energy, string? Case, string? Checkpoint = null)
+internal sealed record StateHeader(
+    Lattice Lattice,
+    double[] Scales,
+    double Time,
+    long Step,
+    double Energy,
+    string? Case,
+    string? Checkpoint = null
+)
 {
     public const int FormatVersion = 1;
 
@@ -25,7 +33,8 @@ internal sealed record StateHeader(Lattice Lattice, double[] Scales, double Time
     /// <summary>The shape of a spectrum: that of NumPy's rfftn.</summary>
     public long[] Shape => [.. Lattice.Size[..^1], Lattice.Size[^1] / 2 + 1];
 
-    private ulong Checksum => XxHash3.HashToUInt64(Encoding.UTF8.GetBytes($"{Step} {Units.Exact(Time)} {Case} {Checkpoint}"));
+    private ulong Checksum =>
+        XxHash3.HashToUInt64(Encoding.UTF8.GetBytes($"{Step} {Units.Exact(Time)} {Case} {Checkpoint}"));
 
     /// <exception cref="InvalidDataException">With what is wrong.</exception>
     public static StateHeader Read(Hdf5File file, string path)
@@ -34,20 +43,38 @@ internal sealed record StateHeader(Lattice Lattice, double[] Scales, double Time
         if (attributes.Integer("format_version") is > FormatVersion and var version)
         {
             throw new BadInputException(
-                $"{path}: its format_version is {version}, from ipfc {attributes.Text("program_version")}, but this ipfc " +
-                $"({ProgramVersion}) reads up to version {FormatVersion}. Upgrade ipfc.");
+                $"{path}: its format_version is {version}, from ipfc {attributes.Text("program_version")}, but this ipfc "
+                    + $"({ProgramVersion}) reads up to version {FormatVersion}. Upgrade ipfc."
+            );
         }
 
-        var size = Matrix(file, "size").SelectMany(row => row).Select(n => double.IsInteger(n) && n is >= 1 and <= 1 << 24 ? (int)n : 0).ToArray();
+        var size = Matrix(file, "size")
+            .SelectMany(row => row)
+            .Select(n => double.IsInteger(n) && n is >= 1 and <= 1 << 24 ? (int)n : 0)
+            .ToArray();
         var projection = Matrix(file, "projection");
         var basis = file.Has("basis") ? Matrix(file, "basis") : Matrices.Identity(size.Length);
-        if (size.Length > 6 || size.Contains(0) || projection.Length > 3 || projection[0].Length != size.Length || basis.Length != size.Length || basis[0].Length != size.Length)
-            throw new InvalidDataException("/size, /projection and /basis are not n sizes, a d × n matrix and an n × n matrix");
+        if (
+            size.Length > 6
+            || size.Contains(0)
+            || projection.Length > 3
+            || projection[0].Length != size.Length
+            || basis.Length != size.Length
+            || basis[0].Length != size.Length
+        )
+            throw new InvalidDataException(
+                "/size, /projection and /basis are not n sizes, a d × n matrix and an n × n matrix"
+            );
 
         var header = new StateHeader(
-            new Lattice(projection, basis, size), file.Has("scales") ? [.. Matrix(file, "scales").SelectMany(row => row)] : [],
-            attributes.Real("time") ?? 0, attributes.Integer("step") ?? 0, attributes.Real("energy") ?? double.NaN,
-            attributes.Text("case"), attributes.Text("checkpoint"));
+            new Lattice(projection, basis, size),
+            file.Has("scales") ? [.. Matrix(file, "scales").SelectMany(row => row)] : [],
+            attributes.Real("time") ?? 0,
+            attributes.Integer("step") ?? 0,
+            attributes.Real("energy") ?? double.NaN,
+            attributes.Text("case"),
+            attributes.Text("checkpoint")
+        );
         return header.Checkpoint is null || attributes.Checksum("checkpoint_checksum") == header.Checksum
             ? header
             : throw new InvalidDataException("its attributes do not match their checksum");
@@ -82,12 +109,16 @@ internal sealed record StateHeader(Lattice Lattice, double[] Scales, double Time
 
     private static double[][] Matrix(Hdf5File file, string name)
     {
-        using var dataset = file.Has(name) ? file.OpenDataset(name) : throw new InvalidDataException($"it has no /{name}");
+        using var dataset = file.Has(name)
+            ? file.OpenDataset(name)
+            : throw new InvalidDataException($"it has no /{name}");
         var shape = dataset.Shape;
         if (shape.Length is 0 or > 2 || shape.Any(length => length is < 1 or > 1000))
             throw new InvalidDataException($"/{name} is not a short list or a small matrix");
         var values = new double[shape.Aggregate((a, b) => a * b)];
         dataset.Read<double>(Hdf5Kind.Real, 0, values);
-        return values.All(double.IsFinite) ? [.. values.Chunk((int)shape[^1])] : throw new InvalidDataException($"/{name} is not finite");
+        return values.All(double.IsFinite)
+            ? [.. values.Chunk((int)shape[^1])]
+            : throw new InvalidDataException($"/{name} is not finite");
     }
 }

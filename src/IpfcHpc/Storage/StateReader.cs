@@ -31,42 +31,63 @@ internal sealed class StateReader
 
     /// <inheritdoc cref="Open"/>
     public static StateReader OpenCheckpoint(string path) =>
-        Open(path) is { Header.Checkpoint: not null } reader ? reader : throw Damaged(path, "it has no attribute checkpoint");
+        Open(path) is { Header.Checkpoint: not null } reader
+            ? reader
+            : throw Damaged(path, "it has no attribute checkpoint");
 
     /// <summary>Whether a failure means that the file is unusable, rather than that this ipfc is too old for it.</summary>
-    public static bool IsDamage(BadInputException failure) => failure.Message.Contains(DamageMark, StringComparison.Ordinal);
+    public static bool IsDamage(BadInputException failure) =>
+        failure.Message.Contains(DamageMark, StringComparison.Ordinal);
 
     /// <summary>The largest modes, from two passes over the file.</summary>
-    public Peaks Peaks(double error, int most) => Analysis.Peaks.Select(Header.Lattice, Scan, Communicator.Alone, error, most);
+    public Peaks Peaks(double error, int most) =>
+        Analysis.Peaks.Select(Header.Lattice, Scan, Communicator.Alone, error, most);
 
     /// <summary>Visits one of each pair ±h of the spectrum.</summary>
-    public void Scan(CoefficientVisitor visit) => Scan(StateWriter.Spectrum, Communicator.Alone, (h, value) =>
-    {
-        if (Lattice.Leads(h))
-            visit(h, value);
-    }, () => { });
+    public void Scan(CoefficientVisitor visit) =>
+        Scan(
+            StateWriter.Spectrum,
+            Communicator.Alone,
+            (h, value) =>
+            {
+                if (Lattice.Leads(h))
+                    visit(h, value);
+            },
+            () => { }
+        );
 
     /// <summary>
     /// Adds a dataset to a field of any size, on any ranks. Returns the mean square of the modes that the field
     /// has no room for. Collective.
     /// </summary>
-    public double AddTo(Field field, ModeSpace space, Lattice lattice, string dataset = StateWriter.Spectrum, IndexMap? map = null)
+    public double AddTo(
+        Field field,
+        ModeSpace space,
+        Lattice lattice,
+        string dataset = StateWriter.Spectrum,
+        IndexMap? map = null
+    )
     {
         using var phase = space.Clock.Enter(Phase.Files);
         var (router, image, lost) = (new ModeRouter(space, field), new int[lattice.Axes], 0.0);
         var exact = space.Ranks.Together(() => StoredChecksum(dataset) is not null);
-        Scan(dataset, space.Ranks, (h, value) =>
-        {
-            // Where the file holds both h and −h, irfftn takes their mean. In ipfc's own files they agree.
-            if (h[^1] == 0 && exact && !Lattice.Leads(h))
-                return;
-            var weight = h[^1] == 0 && !exact ? 0.5 : 1;
-            map?.Apply(h, image);
-            if (lattice.Keeps(map is null ? h : image))
-                router.Add(map is null ? h : image, weight * value);
-            else
-                lost += 2 * weight * (value.Real * value.Real + value.Imaginary * value.Imaginary);
-        }, router.Deliver);
+        Scan(
+            dataset,
+            space.Ranks,
+            (h, value) =>
+            {
+                // Where the file holds both h and −h, irfftn takes their mean. In ipfc's own files they agree.
+                if (h[^1] == 0 && exact && !Lattice.Leads(h))
+                    return;
+                var weight = h[^1] == 0 && !exact ? 0.5 : 1;
+                map?.Apply(h, image);
+                if (lattice.Keeps(map is null ? h : image))
+                    router.Add(map is null ? h : image, weight * value);
+                else
+                    lost += 2 * weight * (value.Real * value.Real + value.Imaginary * value.Imaginary);
+            },
+            router.Deliver
+        );
         return space.Ranks.Sum(lost);
     }
 
@@ -86,12 +107,18 @@ internal sealed class StateReader
     private static BadInputException Damaged(string path, string cause) => new($"{path} {DamageMark}: {cause}.");
 
     private ulong? StoredChecksum(string name) => Reading(Path, file =>
-    {
-        using var dataset = file.Has(name.Split('/')[0]) && file.Has(name) ? file.OpenDataset(name) : throw new InvalidDataException($"it has no /{name}");
-        if (!dataset.IsComplex || !dataset.Shape.SequenceEqual(Header.Shape))
-            throw new InvalidDataException($"/{name} is not a complex array of shape ({string.Join(", ", Header.Shape)}), as rfftn gives for /size");
-        return dataset.Attributes.Checksum(SpectrumChecksum.Attribute) ?? (Header.Checkpoint is null ? null : throw new InvalidDataException($"/{name} has no checksum"));
-    });
+        {
+            using var dataset =
+                file.Has(name.Split('/')[0]) && file.Has(name)
+                    ? file.OpenDataset(name)
+                    : throw new InvalidDataException($"it has no /{name}");
+            if (!dataset.IsComplex || !dataset.Shape.SequenceEqual(Header.Shape))
+                throw new InvalidDataException(
+                    $"/{name} is not a complex array of shape ({string.Join(", ", Header.Shape)}), as rfftn gives for /size"
+                );
+            return dataset.Attributes.Checksum(SpectrumChecksum.Attribute)
+                ?? (Header.Checkpoint is null ? null : throw new InvalidDataException($"/{name} has no checksum"));
+        });
 
     /// <summary>The ranks share out the lines, and all call <paramref name="afterPiece"/> equally often.</summary>
     private void Scan(string name, Communicator ranks, CoefficientVisitor visit, Action afterPiece)
@@ -103,20 +130,26 @@ internal sealed class StateReader
         var (buffer, checksum) = (new Complex[linesPerPiece * lineLength], 0UL);
         for (var done = 0L; done < lines.Largest; done += linesPerPiece)
         {
-            var (first, count) = (lines.First(ranks.Rank) + done, (int)Math.Clamp(lines.Count(ranks.Rank) - done, 0, linesPerPiece));
+            var (first, count) = (
+                lines.First(ranks.Rank) + done,
+                (int)Math.Clamp(lines.Count(ranks.Rank) - done, 0, linesPerPiece)
+            );
             checksum += ranks.Together(() => Reading(Path, file =>
-            {
-                var piece = buffer.AsSpan(0, count * lineLength);
-                using var dataset = file.OpenDataset(name);
-                dataset.Read(Hdf5Kind.Complex, first * lineLength, piece);
-                Visit(piece, first, visit);
-                return SpectrumChecksum.Of(piece, lineLength, first);
-            }));
+                {
+                    var piece = buffer.AsSpan(0, count * lineLength);
+                    using var dataset = file.OpenDataset(name);
+                    dataset.Read(Hdf5Kind.Complex, first * lineLength, piece);
+                    Visit(piece, first, visit);
+                    return SpectrumChecksum.Of(piece, lineLength, first);
+                }));
             afterPiece();
         }
 
         if (expected is not null && ranks.WrappingSum(checksum) != expected)
-            throw Damaged(Path, $"/{name} does not match its checksum{(Header.Checkpoint is null ? ". If you changed it on purpose, delete its attribute checksum" : "")}");
+            throw Damaged(
+                Path,
+                $"/{name} does not match its checksum{(Header.Checkpoint is null ? ". If you changed it on purpose, delete its attribute checksum" : "")}"
+            );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -17,7 +17,12 @@ internal static class StateWriter
     public static string SchemeDataset(string name) => $"scheme/{name}";
 
     /// <summary>Collective. The root lays the file out and claims its space; then all ranks write the fields together.</summary>
-    public static void Write(string path, StateHeader header, ModeSpace space, IReadOnlyDictionary<string, Field> datasets)
+    public static void Write(
+        string path,
+        StateHeader header,
+        ModeSpace space,
+        IReadOnlyDictionary<string, Field> datasets
+    )
     {
         using var phase = space.Clock.Enter(Phase.Files);
         var ranks = space.Ranks;
@@ -88,8 +93,10 @@ internal static class StateWriter
         catch (IOException e)
         {
             throw new MachineException(
-                $"cannot write {path}: {e.Message.Split(" : '")[0]}. If the disk or your quota is full, make room and add --resume: " +
-                "the earlier checkpoints are whole.", e);
+                $"cannot write {path}: {e.Message.Split(" : '")[0]}. If the disk or your quota is full, make room and add --resume: "
+                    + "the earlier checkpoints are whole.",
+                e
+            );
         }
     }
 }

@@ -17,7 +17,13 @@ internal static class Convergence
 {
     /// <summary>Collective.</summary>
     /// <returns>Null if the reference diverged.</returns>
-    public static List<ConvergenceRow>? Measure(CaseSpec spec, int[] steps, int reference, Communicator ranks, RunOptions options)
+    public static List<ConvergenceRow>? Measure(
+        CaseSpec spec,
+        int[] steps,
+        int reference,
+        Communicator ranks,
+        RunOptions options
+    )
     {
         options = options.SpokenBy(ranks.IsRoot);
         spec = WithSteps(spec.For(relaxing: false).WithBasis(ranks), reference);
@@ -26,30 +32,36 @@ internal static class Convergence
         var (space, exact) = (problem.Space, problem.Space.NewField());
         var (done, total) = (0L, reference + steps.Sum(count => (long)count));
 
-        double Evolve(int count, Func<Field, double> use) => space.Borrowing(() =>
-        {
-            using var scheme = WithSteps(spec, count).NewScheme(problem.Flow);
-            var blowUp = new BlowUp(spec, problem.Start(scheme, done == 0 ? options.Warn : _ => { }).Total);
-            bool Report(double progress)
+        double Evolve(int count, Func<Field, double> use) =>
+            space.Borrowing(() =>
             {
-                options.OnProgress?.Invoke((done + progress * count) / total, done + scheme.Step);
-                return true;
-            }
+                using var scheme = WithSteps(spec, count).NewScheme(problem.Flow);
+                var blowUp = new BlowUp(spec, problem.Start(scheme, done == 0 ? options.Warn : _ => { }).Total);
+                bool Report(double progress)
+                {
+                    options.OnProgress?.Invoke((done + progress * count) / total, done + scheme.Step);
+                    return true;
+                }
 
-            scheme.KeepGoing = Report;
-            string? failure = null;
-            while (!scheme.Finished && failure is null && Report(scheme.Progress))
-            {
-                scheme.Advance();
-                failure = scheme.Failure ?? blowUp.Check(scheme.Finished ? scheme.TrueEnergy().Total : scheme.Bulk, scheme.Step, scheme.Time);
-            }
+                scheme.KeepGoing = Report;
+                string? failure = null;
+                while (!scheme.Finished && failure is null && Report(scheme.Progress))
+                {
+                    scheme.Advance();
+                    failure = scheme.Failure
+                        ?? blowUp.Check(
+                            scheme.Finished ? scheme.TrueEnergy().Total : scheme.Bulk,
+                            scheme.Step,
+                            scheme.Time
+                        );
+                }
 
-            done += count;
-            if (failure is null)
-                return use(scheme.State);
-            options.Warn($"with {count} steps, {failure}");
-            return double.NaN;
-        });
+                done += count;
+                if (failure is null)
+                    return use(scheme.State);
+                options.Warn($"with {count} steps, {failure}");
+                return double.NaN;
+            });
 
         double Keep(Field phi)
         {
@@ -69,13 +81,26 @@ internal static class Convergence
         foreach (var count in steps)
         {
             var error = Evolve(count, Distance);
-            var order = rows is [.., var last] ? Math.Log(last.Error / error) / Math.Log((double)count / last.Steps) : double.NaN;
-            rows.Add(new ConvergenceRow(count, error, error * Math.Sqrt(space.Layout.GridPoints), double.IsFinite(order) ? order : null));
+            var order = rows is [.., var last]
+                ? Math.Log(last.Error / error) / Math.Log((double)count / last.Steps)
+                : double.NaN;
+            rows.Add(
+                new ConvergenceRow(
+                    count,
+                    error,
+                    error * Math.Sqrt(space.Layout.GridPoints),
+                    double.IsFinite(order) ? order : null
+                )
+            );
         }
 
         return rows;
     }
 
     private static CaseSpec WithSteps(CaseSpec spec, int steps) =>
-        spec with { Time = spec.Time! with { Steps = steps, Tolerance = null }, Output = new OutputSpec() };
+        spec with
+        {
+            Time = spec.Time! with { Steps = steps, Tolerance = null },
+            Output = new OutputSpec(),
+        };
 }

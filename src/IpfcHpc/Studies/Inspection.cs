@@ -17,7 +17,13 @@ internal sealed record Inspection(CaseSpec Spec, StateHeader Header, Findings Fi
     /// <param name="eigenvalues">How many of the Hessian's to find; 0 for none.</param>
     /// <param name="ranks">Who shares the work.</param>
     /// <param name="options">The engine and the threads.</param>
-    public static Inspection Of(StateReader state, CaseSpec spec, int eigenvalues, Communicator ranks, RunOptions options)
+    public static Inspection Of(
+        StateReader state,
+        CaseSpec spec,
+        int eigenvalues,
+        Communicator ranks,
+        RunOptions options
+    )
     {
         var lattice = state.Header.Lattice;
         if (!Matrices.Close(lattice.Projection, spec.Lattice.Projection))
@@ -25,13 +31,17 @@ internal sealed record Inspection(CaseSpec Spec, StateHeader Header, Findings Fi
         spec = spec with { Lattice = spec.Lattice with { Size = lattice.Size, Basis = lattice.Basis }, Time = null };
 
         options = options.SpokenBy(ranks.IsRoot);
-        using var problem = new Problem(spec, ranks, options, _ => 1 + (eigenvalues > 0 ? LowestEigenvalues.Fields(eigenvalues) : 0));
+        using var problem = new Problem(spec, ranks, options, _ =>
+            1 + (eigenvalues > 0 ? LowestEigenvalues.Fields(eigenvalues) : 0)
+        );
         var phi = problem.Space.NewField();
         state.AddTo(phi, problem.Space, problem.Flow.Lattice);
         var findings = problem.Examine(phi);
         var stability = eigenvalues > 0 ? Stability.Of(problem.Flow, phi, findings.Residual, eigenvalues) : null;
         if (stability is { Converged: false })
-            options.Warn("the eigenvalues did not all converge. Each is an upper bound, so a negative one still proves a saddle.");
+            options.Warn(
+                "the eigenvalues did not all converge. Each is an upper bound, so a negative one still proves a saddle."
+            );
         return new Inspection(spec, state.Header, findings, stability);
     }
 }

@@ -13,7 +13,8 @@ internal sealed record SweepPoint(string Case, double[] Values, CaseSpec Spec, s
     public string ErrorFile => Path.Combine(Folder, "error.txt");
 
     /// <summary>Null if it has not run, or failed to.</summary>
-    public RunResult? Result() => File.Exists(ErrorFile) ? null : RunSummary.Read(new RunFolder(Folder))?.Result(Folder);
+    public RunResult? Result() =>
+        File.Exists(ErrorFile) ? null : RunSummary.Read(new RunFolder(Folder))?.Result(Folder);
 }
 
 /// <summary>Several cases over one or two parameters. Each point is an ordinary run in a folder of its own.</summary>
@@ -29,25 +30,55 @@ internal sealed class ParameterSweep
     /// <param name="axes">One or two.</param>
     /// <param name="relax">Whether to relax even the cases that have a <c>[time]</c>.</param>
     /// <param name="folder">The sweep's.</param>
-    public ParameterSweep(IReadOnlyList<(string Source, string Text)> cases, IEnumerable<string> overrides, SweepAxis[] axes, bool relax, string folder)
+    public ParameterSweep(
+        IReadOnlyList<(string Source, string Text)> cases,
+        IEnumerable<string> overrides,
+        SweepAxis[] axes,
+        bool relax,
+        string folder
+    )
     {
         if (axes.Length is < 1 or > 2 || axes.DistinctBy(axis => axis.Key).Count() < axes.Length)
             throw new BadInputException("a sweep varies one key, or two different ones. Give --vary once or twice.");
         if (axes.Aggregate((long)cases.Count, (count, axis) => count * axis.Values.Length) > MostPoints)
             throw new BadInputException($"the sweep has more than the limit of {MostPoints} points. Split it.");
-        if (cases.GroupBy(entry => Path.GetFileNameWithoutExtension(entry.Source)).FirstOrDefault(same => same.Count() > 1) is { } twins)
-            throw new BadInputException($"two cases are called {twins.Key}, and would share their folders. Rename one.");
+        if (
+            cases
+                .GroupBy(entry => Path.GetFileNameWithoutExtension(entry.Source))
+                .FirstOrDefault(same => same.Count() > 1) is
+            { } twins
+        )
+            throw new BadInputException(
+                $"two cases are called {twins.Key}, and would share their folders. Rename one."
+            );
 
         (Axes, Folder) = (axes, folder);
         SweepPoint Point((string Source, string Text) file, double[] values)
         {
             string[] settings = [.. axes.Zip(values, (axis, value) => axis.Setting(value))];
             var spec = CaseReader.Parse(file.Text, file.Source, [.. overrides, .. settings]);
-            return new SweepPoint(spec.Name, values, spec.For(relax || spec.Time is null), Path.Combine(PointsFolder, spec.Name, string.Join(',', settings)));
+            return new SweepPoint(
+                spec.Name,
+                values,
+                spec.For(relax || spec.Time is null),
+                Path.Combine(PointsFolder, spec.Name, string.Join(',', settings))
+            );
         }
 
-        double[][] others = axes.Length == 1 ? [[]] : [.. axes[1].Values.Select(value => new[] { value })];
-        Lines = [.. cases.SelectMany(_ => others, (file, other) => axes[0].Values.Select(value => Point(file, [value, .. other])).ToArray())];
+        double[][] others =
+            axes.Length == 1
+                ?
+                [
+                    [],
+                ]
+                : [.. axes[1].Values.Select(value => new[] { value })];
+        Lines =
+        [
+            .. cases.SelectMany(
+                _ => others,
+                (file, other) => axes[0].Values.Select(value => Point(file, [value, .. other])).ToArray()
+            ),
+        ];
     }
 
     public SweepAxis[] Axes { get; }
@@ -75,8 +106,12 @@ internal sealed class ParameterSweep
     public void Run(bool fromNeighbour, Communicator ranks, RunOptions options)
     {
         var chains = fromNeighbour ? Lines : [.. Points.Select(point => new[] { point })];
-        bool IsSmall(SweepPoint[] chain) => chains.Count >= ranks.Size && chain.All(point => ModeLayout.Product(point.Spec.Lattice.Size) <= SmallGrid);
-        var (mine, shared) = (chains.Where(IsSmall).Where((_, i) => i % ranks.Size == ranks.Rank).ToList(), chains.Where(chain => !IsSmall(chain)).ToList());
+        bool IsSmall(SweepPoint[] chain) =>
+            chains.Count >= ranks.Size && chain.All(point => ModeLayout.Product(point.Spec.Lattice.Size) <= SmallGrid);
+        var (mine, shared) = (
+            chains.Where(IsSmall).Where((_, i) => i % ranks.Size == ranks.Rank).ToList(),
+            chains.Where(chain => !IsSmall(chain)).ToList()
+        );
         var (cores, total, done) = (Cores.OfThisRank(ranks), mine.Concat(shared).Sum(chain => chain.Length), 0);
         var warned = new HashSet<string>();
 
@@ -98,7 +133,8 @@ internal sealed class ParameterSweep
                 var quiet = options with
                 {
                     Folder = point.Folder,
-                    Threads = options.Threads ?? (team == ranks ? null : Problem.UsefulThreads(point.Spec.Lattice.Size, 1, cores)),
+                    Threads = options.Threads
+                        ?? (team == ranks ? null : Problem.UsefulThreads(point.Spec.Lattice.Size, 1, cores)),
                     OnNote = null,
                     OnProgress = null,
                     OnWarning = warning => WarnOnce(point, warning),
@@ -123,7 +159,12 @@ internal sealed class ParameterSweep
     private static RunResult? RunPoint(SweepPoint point, string? neighbour, Communicator team, RunOptions options)
     {
         var own = point.Spec.Initial;
-        var spec = neighbour is null ? point.Spec : point.Spec with { Initial = new InitialSpec { State = neighbour, InIdentityBasis = own.InIdentityBasis } };
+        var spec = neighbour is null
+            ? point.Spec
+            : point.Spec with
+            {
+                Initial = new InitialSpec { State = neighbour, InIdentityBasis = own.InIdentityBasis },
+            };
         try
         {
             var result = Runner.Run(spec, team, options);

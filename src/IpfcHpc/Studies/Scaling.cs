@@ -21,7 +21,8 @@ internal sealed record ScalingRow(string Folder, RunSummary Summary, double Spee
     public double SecondsPerStep => Summary.Number("seconds_per_step") ?? double.NaN;
 
     /// <summary>A step's work is taken as N log N, for N grid points.</summary>
-    public double Work => Summary.Numbers("size").Aggregate(1.0, (points, n) => points * n) is var points ? points * Math.Log(points) : 0;
+    public double Work =>
+        Summary.Numbers("size").Aggregate(1.0, (points, n) => points * n) is var points ? points * Math.Log(points) : 0;
 }
 
 /// <summary>Strong and weak scaling, from the folders of runs.</summary>
@@ -35,7 +36,9 @@ internal static class Scaling
         var rows = folders.SelectMany(RunsIn).OrderBy(row => row.Cores).ThenBy(row => row.Threads).ToList();
         var first = rows[0];
         if (rows.Find(row => row.Summary.Text("scheme") != first.Summary.Text("scheme")) is { } other)
-            throw new BadInputException($"{first.Folder} and {other.Folder} ran different schemes, so their steps cannot be compared. Leave one out.");
+            throw new BadInputException(
+                $"{first.Folder} and {other.Folder} ran different schemes, so their steps cannot be compared. Leave one out."
+            );
         return rows.ConvertAll(row =>
         {
             var speedup = row.Work / row.SecondsPerStep / (first.Work / first.SecondsPerStep);
@@ -45,14 +48,41 @@ internal static class Scaling
 
     public static string Csv(IEnumerable<ScalingRow> rows)
     {
-        var timings = RunSummary.TimedPhases.SelectMany(_ => Statistics, (phase, statistic) => (Phase: RunSummary.Name(phase), Statistic: statistic)).ToList();
+        var timings = RunSummary
+            .TimedPhases.SelectMany(
+                _ => Statistics,
+                (phase, statistic) => (Phase: RunSummary.Name(phase), Statistic: statistic)
+            )
+            .ToList();
         return CsvText.Of(
-            ["cores", "ranks", "threads", "size", "seconds_per_step", "speedup", "efficiency", .. timings.Select(timing => $"{timing.Phase}_{timing.Statistic}"), "folder"],
-            rows.Select(row => (object?[])
             [
-                row.Cores, row.Ranks, row.Threads, row.Size, row.SecondsPerStep, row.Speedup, row.Efficiency,
-                .. timings.Select(timing => (object?)row.Summary.Number("phase_seconds", timing.Phase, timing.Statistic)), row.Folder,
-            ]));
+                "cores",
+                "ranks",
+                "threads",
+                "size",
+                "seconds_per_step",
+                "speedup",
+                "efficiency",
+                .. timings.Select(timing => $"{timing.Phase}_{timing.Statistic}"),
+                "folder",
+            ],
+            rows.Select(row =>
+                (object?[])
+                    [
+                        row.Cores,
+                        row.Ranks,
+                        row.Threads,
+                        row.Size,
+                        row.SecondsPerStep,
+                        row.Speedup,
+                        row.Efficiency,
+                        .. timings.Select(timing =>
+                            (object?)row.Summary.Number("phase_seconds", timing.Phase, timing.Statistic)
+                        ),
+                        row.Folder,
+                    ]
+            )
+        );
     }
 
     /// <summary>A grid with about <paramref name="factor"/> times the points, in sizes that the vector engine takes.</summary>
@@ -62,8 +92,12 @@ internal static class Scaling
         for (var axis = 0; axis < size.Length && factor != 1; axis++)
         {
             var wanted = size[axis] * Math.Pow(left, 1.0 / (size.Length - axis));
-            enlarged[axis] = Enumerable.Range(size[axis], 256).Where(Transforms.Simd.LineKernels.Supports).Where(n => wanted <= 256)
-                .DefaultIfEmpty((int)Math.Round(wanted)).MinBy(n => Math.Abs(Math.Log(n / wanted)));
+            enlarged[axis] = Enumerable
+                .Range(size[axis], 256)
+                .Where(Transforms.Simd.LineKernels.Supports)
+                .Where(n => wanted <= 256)
+                .DefaultIfEmpty((int)Math.Round(wanted))
+                .MinBy(n => Math.Abs(Math.Log(n / wanted)));
             left *= (double)size[axis] / enlarged[axis];
         }
 
@@ -72,14 +106,24 @@ internal static class Scaling
 
     private static List<ScalingRow> RunsIn(string folder)
     {
-        var candidates = File.Exists(new RunFolder(folder).Summary) || !Directory.Exists(folder) ? [folder] : Directory.GetDirectories(folder);
+        var candidates =
+            File.Exists(new RunFolder(folder).Summary) || !Directory.Exists(folder)
+                ? [folder]
+                : Directory.GetDirectories(folder);
         List<ScalingRow> rows =
         [
             .. from candidate in candidates.Order(StringComparer.Ordinal)
-               let summary = RunSummary.Read(new RunFolder(candidate))
-               where summary?.Number("seconds_per_step") > 0 && summary.Number("steps") > 0 && summary.Text("status") != "diverged"
-               select new ScalingRow(candidate, summary),
+            let summary = RunSummary.Read(new RunFolder(candidate))
+            where
+                summary?.Number("seconds_per_step") > 0
+                && summary.Number("steps") > 0
+                && summary.Text("status") != "diverged"
+            select new ScalingRow(candidate, summary),
         ];
-        return rows.Count > 0 ? rows : throw new BadInputException($"{folder} holds no run that has taken steps. Give the folders of runs, or the one above them.");
+        return rows.Count > 0
+            ? rows
+            : throw new BadInputException(
+                $"{folder} holds no run that has taken steps. Give the folders of runs, or the one above them."
+            );
     }
 }

@@ -18,15 +18,24 @@ internal sealed record SweepAxis(string Key, double[] Values)
                 throw new FormatException("it has no =");
             var values = range.Split(':') switch
             {
-                [var from, var to, var count] => Spaced(Expression.Evaluate(from), Expression.Evaluate(to), Expression.Evaluate(count)),
+                [var from, var to, var count] => Spaced(
+                    Expression.Evaluate(from),
+                    Expression.Evaluate(to),
+                    Expression.Evaluate(count)
+                ),
                 [var list] => [.. TomlEntries.Items(list).Select(Expression.Evaluate)],
                 _ => throw new FormatException("a range has three parts"),
             };
-            return values.All(double.IsFinite) ? new SweepAxis(key.Trim().ToLowerInvariant(), [.. values.Distinct()]) : throw new FormatException("a value is not finite");
+            return values.All(double.IsFinite)
+                ? new SweepAxis(key.Trim().ToLowerInvariant(), [.. values.Distinct()])
+                : throw new FormatException("a value is not finite");
         }
         catch (FormatException e)
         {
-            throw new BadInputException($"--vary {TextFile.Quote(text)}: {e.Message}. Write it like model.epsilon=-2:0:5 (from, to, count) or model.alpha=1,2,4.", e);
+            throw new BadInputException(
+                $"--vary {TextFile.Quote(text)}: {e.Message}. Write it like model.epsilon=-2:0:5 (from, to, count) or model.alpha=1,2,4.",
+                e
+            );
         }
     }
 
@@ -37,7 +46,19 @@ internal sealed record SweepAxis(string Key, double[] Values)
     {
         if (!double.IsInteger(count) || count is < 1 or > MostValues)
             throw new FormatException($"the count is not a whole number from 1 to {MostValues}");
-        double Tidy(double value) => Math.Abs(value) < 1e-12 * Math.Abs(to - from) ? 0 : double.Parse(Units.Rounded(value, 12), CultureInfo.InvariantCulture);
-        return [.. Enumerable.Range(0, (int)count).Select(i => i == 0 ? from : i == count - 1 ? to : Tidy(from + (to - from) * i / (count - 1)))];
+        double Tidy(double value) =>
+            Math.Abs(value) < 1e-12 * Math.Abs(to - from)
+                ? 0
+                : double.Parse(Units.Rounded(value, 12), CultureInfo.InvariantCulture);
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)count)
+                .Select(i =>
+                    i == 0 ? from
+                    : i == count - 1 ? to
+                    : Tidy(from + (to - from) * i / (count - 1))
+                ),
+        ];
     }
 }

@@ -9,14 +9,16 @@ namespace IpfcHpc.Transforms;
 internal static class Engines
 {
     /// <summary>The engine that will run: never <see cref="EngineKind.Auto"/>.</summary>
-    public static EngineKind Choose(EngineKind wish, int[] size) => (wish, SimdTiles.Supports(size)) switch
-    {
-        (EngineKind.Simd, false) => throw new BadInputException(
-            $"--engine simd does not support lattice.size = [{Units.List(size)}]: it needs 2 to 6 axes, each of an even " +
-            "size up to 256 with no prime factor above 5. Change the size, or use --engine auto."),
-        (EngineKind.Auto, var supported) => supported ? EngineKind.Simd : EngineKind.Fftw,
-        _ => wish,
-    };
+    public static EngineKind Choose(EngineKind wish, int[] size) =>
+        (wish, SimdTiles.Supports(size)) switch
+        {
+            (EngineKind.Simd, false) => throw new BadInputException(
+                $"--engine simd does not support lattice.size = [{Units.List(size)}]: it needs 2 to 6 axes, each of an even "
+                    + "size up to 256 with no prime factor above 5. Change the size, or use --engine auto."
+            ),
+            (EngineKind.Auto, var supported) => supported ? EngineKind.Simd : EngineKind.Fftw,
+            _ => wish,
+        };
 
     public static string Name(this EngineKind kind) => kind == EngineKind.Simd ? "simd" : "fftw";
 

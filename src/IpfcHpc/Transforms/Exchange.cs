@@ -21,22 +21,30 @@ internal sealed unsafe class Exchange : IDisposable
     private readonly nint[] _requests = new nint[PiecesInFlight];
 
     /// <summary>Routes of an ordinary piece, and of the last one, to which only the larger slabs add a group.</summary>
-    private readonly (Route Spectrum, Route Grid) _piece, _lastPiece;
+    private readonly (Route Spectrum, Route Grid) _piece,
+        _lastPiece;
     private readonly double* _inbox;
-    private int _started, _ended;
+    private int _started,
+        _ended;
 
     public Exchange(ModeSpace space)
     {
         var (layout, ranks) = (space.Layout, space.Ranks);
         (_space, _neighbours) = (space, Neighbours(layout, ranks));
-        _window = (_neighbours.Size > 1 ? _neighbours : Communicator.Alone).AllocateShared(layout.FieldBytes(ranks.Rank));
+        _window = (_neighbours.Size > 1 ? _neighbours : Communicator.Alone).AllocateShared(
+            layout.FieldBytes(ranks.Rank)
+        );
         Work = new Field((Modes*)_window.BlockOf(_neighbours.Rank));
         SharedBytes = _neighbours.Size > 1 ? layout.FieldBytes(ranks.Rank) : 0;
 
-        var near = _neighbours.GatherAll([ranks.Rank]).Index().ToDictionary(entry => (int)entry.Item, entry => entry.Index);
+        var near = _neighbours
+            .GatherAll([ranks.Rank])
+            .Index()
+            .ToDictionary(entry => (int)entry.Item, entry => entry.Index);
         Pieces = near.Count < ranks.Size ? (int)layout.Groups.Largest : 0;
         (_piece, _lastPiece) = (Routes(0, near), Routes(layout.Groups.Largest - 1, near));
-        _inbox = (double*)space.Allocate((Math.Max(0L, Pieces - 1) * _piece.Grid.Total + _lastPiece.Grid.Total) * sizeof(double));
+        _inbox = (double*)
+            space.Allocate((Math.Max(0L, Pieces - 1) * _piece.Grid.Total + _lastPiece.Grid.Total) * sizeof(double));
 
         _groups = new nint[layout.Groups.Items];
         var before = layout.Blocks.First(ranks.Rank) * Modes.Count;
@@ -44,9 +52,11 @@ internal sealed unsafe class Exchange : IDisposable
         {
             var owner = layout.Groups.Owner(group);
             var local = group - layout.Groups.First(owner);
-            _groups[group] = (nint)(near.TryGetValue(owner, out var neighbour)
-                ? (Modes*)_window.BlockOf(neighbour) + local * layout.GroupStride
-                : (Modes*)(_inbox + local * _piece.Grid.Total + _piece.Grid.Offsets[owner]) - before);
+            _groups[group] = (nint)(
+                near.TryGetValue(owner, out var neighbour)
+                    ? (Modes*)_window.BlockOf(neighbour) + local * layout.GroupStride
+                    : (Modes*)(_inbox + local * _piece.Grid.Total + _piece.Grid.Offsets[owner]) - before
+            );
         }
     }
 
@@ -113,17 +123,21 @@ internal sealed unsafe class Exchange : IDisposable
     }
 
     /// <summary>The most ranks that may share a window: IPFC_WINDOW_RANKS, where 1 leaves only messages.</summary>
-    public static int WindowRanks() => Environment.GetEnvironmentVariable("IPFC_WINDOW_RANKS") switch
-    {
-        null or "" => int.MaxValue,
-        var text when int.TryParse(text, out var ranks) && ranks > 0 => ranks,
-        var text => throw new BadInputException($"IPFC_WINDOW_RANKS is '{text}'. Set it to a whole number from 1, or unset it."),
-    };
+    public static int WindowRanks() =>
+        Environment.GetEnvironmentVariable("IPFC_WINDOW_RANKS") switch
+        {
+            null or "" => int.MaxValue,
+            var text when int.TryParse(text, out var ranks) && ranks > 0 => ranks,
+            var text => throw new BadInputException(
+                $"IPFC_WINDOW_RANKS is '{text}'. Set it to a whole number from 1, or unset it."
+            ),
+        };
 
     private static Communicator Neighbours(ModeLayout layout, Communicator ranks)
     {
         using var node = ranks.SplitByNode();
-        var fits = node.Size > 1 && 1.1 * node.Sum(layout.FieldBytes(ranks.Rank)) < node.Min(MachineMemory.FreeSharedBytes());
+        var fits =
+            node.Size > 1 && 1.1 * node.Sum(layout.FieldBytes(ranks.Rank)) < node.Min(MachineMemory.FreeSharedBytes());
         return node.Split(node.Rank / (fits ? WindowRanks() : 1));
     }
 
@@ -131,7 +145,9 @@ internal sealed unsafe class Exchange : IDisposable
     {
         var (layout, ranks) = (_space.Layout, _space.Ranks);
         long Doubles(int groupOwner, int blockOwner, int other) =>
-            near.ContainsKey(other) || piece >= layout.Groups.Count(groupOwner) ? 0 : layout.Blocks.Count(blockOwner) * BlockDoubles;
+            near.ContainsKey(other) || piece >= layout.Groups.Count(groupOwner)
+                ? 0
+                : layout.Blocks.Count(blockOwner) * BlockDoubles;
 
         var spectrum = new Route(ranks.Size).Packed(other => layout.Blocks.Count(other) * BlockDoubles);
         for (var other = 0; other < ranks.Size; other++)

@@ -15,7 +15,9 @@ internal readonly unsafe struct HalfCellShift(Field rows, Field columns, long st
         var layout = space.Layout;
         var firstColumn = layout.ColumnsOf(space.Ranks.Rank).First;
         var rows = Phases(space, 0, layout.RowAxes, layout.Rows, (slot, h) => layout.RowIndex(slot / Modes.Count, h));
-        var columns = Phases(space, layout.RowAxes, layout.Size.Length, space.LocalGroups, (slot, h) => layout.ColumnIndex(firstColumn + slot, h));
+        var columns = Phases(space, layout.RowAxes, layout.Size.Length, space.LocalGroups, (slot, h) =>
+            layout.ColumnIndex(firstColumn + slot, h)
+        );
         return [.. rows.SelectMany(_ => columns, (row, column) => new HalfCellShift(row, column, layout.GroupStride))];
     }
 
@@ -39,7 +41,13 @@ internal readonly unsafe struct HalfCellShift(Field rows, Field columns, long st
         return rows[at - group * stride] * columns[group];
     }
 
-    private static Field[] Phases(ModeSpace space, int firstAxis, int endAxis, int length, Action<int, int[]> indexOfSlot)
+    private static Field[] Phases(
+        ModeSpace space,
+        int firstAxis,
+        int endAxis,
+        int length,
+        Action<int, int[]> indexOfSlot
+    )
     {
         var size = space.Layout.Size;
         var h = new int[size.Length];

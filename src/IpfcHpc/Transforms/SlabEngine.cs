@@ -10,7 +10,9 @@ internal sealed class SlabEngine : IEngine, IDisposable
     private readonly ModeSpace _space;
     private readonly Exchange _exchange;
     private readonly ITiles[] _tiles;
-    private readonly Action<int> _toPoints, _pointwise, _toRows;
+    private readonly Action<int> _toPoints,
+        _pointwise,
+        _toRows;
 
     /// <summary>Groups between two looks at the messages.</summary>
     private readonly int _batch;
@@ -57,8 +59,7 @@ internal sealed class SlabEngine : IEngine, IDisposable
             _exchange.Receive(first);
             Run(_toRows, first, end);
             end = first;
-        }
-        while (end > 0);
+        } while (end > 0);
         return _space.Tally.Close();
     }
 

@@ -20,7 +20,8 @@ public class CaseReaderTests : InScratchFolder
     [InlineData("8/4/2 - 1 - 1", -1)]
     [InlineData("SQRT(9) × 1e-1 − cos(π)", 1.3)]
     [InlineData("max(1, .5) + 10000000000*10000000000/1e20", 2)]
-    public void ExpressionsMeanWhatAPhysicistMeans(string text, double value) => Assert.Equal(value, Expression.Evaluate(text), 1e-15);
+    public void ExpressionsMeanWhatAPhysicistMeans(string text, double value) =>
+        Assert.Equal(value, Expression.Evaluate(text), 1e-15);
 
     [Theory]
     [InlineData("epsilon = -1", "epsilom = -1", "case.toml:6: model.epsilom", "model.epsilon")]
@@ -40,7 +41,11 @@ public class CaseReaderTests : InScratchFolder
     [InlineData("\"sav-cn\"", "\"savcn\"", "time.scheme", "Did you mean \"sav-cn\"")]
     public void BadInputNamesThePlaceAndTheCure(string good, string bad, string place, string cure)
     {
-        var message = Assert.Throws<BadInputException>(() => CaseReader.Parse(Skew.Replace(good, bad, StringComparison.Ordinal), "case.toml")).Message;
+        var message = Assert
+            .Throws<BadInputException>(() =>
+                CaseReader.Parse(Skew.Replace(good, bad, StringComparison.Ordinal), "case.toml")
+            )
+            .Message;
         Assert.Contains(place, message);
         Assert.Contains(cure, message);
     }
@@ -55,7 +60,9 @@ public class CaseReaderTests : InScratchFolder
     [InlineData("five-scales", "time.scheme=sav-cn-sdc;time.window=8", "amplify")]
     public void DoubtfulCasesEarnAWarning(string name, string settings, string words)
     {
-        Assert.Contains(CaseWarnings.Of(Repository.Case(name, settings.Split(';')), mayBeStopped: true), warning => warning.Contains(words, StringComparison.Ordinal));
+        Assert.Contains(CaseWarnings.Of(Repository.Case(name, settings.Split(';')), mayBeStopped: true), warning =>
+            warning.Contains(words, StringComparison.Ordinal)
+        );
         Assert.Empty(CaseWarnings.Of(Repository.Case("five-scales"), mayBeStopped: true));
     }
 
@@ -66,9 +73,16 @@ public class CaseReaderTests : InScratchFolder
         foreach (var (number, name) in Gen.Select(numbers, Seeded.OneOf("a\"b\\c", "é 中\t'#", "x\ny")).Samples(300))
         {
             var spec = Repository.Case("skew");
-            spec = spec with { Model = spec.Model with { Epsilon = number }, Initial = spec.Initial with { State = "/" + name } };
+            spec = spec with
+            {
+                Model = spec.Model with { Epsilon = number },
+                Initial = spec.Initial with { State = "/" + name },
+            };
             var again = CaseReader.Parse(spec.ToToml(), "case.toml");
-            Assert.Equal((number, "/" + name, spec.ToToml()), (again.Model.Epsilon, again.Initial.State, again.ToToml()));
+            Assert.Equal(
+                (number, "/" + name, spec.ToToml()),
+                (again.Model.Epsilon, again.Initial.State, again.ToToml())
+            );
         }
     }
 
@@ -83,7 +97,13 @@ public class CaseReaderTests : InScratchFolder
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
         var path = Write("mes données/cas é.toml", "");
-        File.WriteAllBytes(path, [.. mark ? encoding.Preamble : [], .. encoding.GetBytes(("# café\n" + Skew.ToUpperInvariant()).ReplaceLineEndings(lineEnd))]);
+        File.WriteAllBytes(
+            path,
+            [
+                .. mark ? encoding.Preamble : [],
+                .. encoding.GetBytes(("# café\n" + Skew.ToUpperInvariant()).ReplaceLineEndings(lineEnd)),
+            ]
+        );
         Assert.Equal(Repository.Case("skew").ToToml(), CaseReader.Load(path, []).ToToml());
     }
 
@@ -91,15 +111,32 @@ public class CaseReaderTests : InScratchFolder
     public void TheLocaleChangesNothing()
     {
         Ipfc("run @skew --out plain").Expect(0);
-        Ipfc("run @skew --out german", "alone LANG=de_DE.UTF-8 LC_ALL=de_DE.UTF-8 DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=0").Expect(0);
+        Ipfc(
+                "run @skew --out german",
+                "alone LANG=de_DE.UTF-8 LC_ALL=de_DE.UTF-8 DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=0"
+            )
+            .Expect(0);
         AssertSameRun("plain", "german");
     }
 
     [Fact]
     public void InputPastTheLimitsIsRefused()
     {
-        foreach (var value in new[] { new string('[', 100_000), $"\"{new string('(', 5000)}1\"", $"\"{string.Join('+', new int[100_000])}\"", string.Concat(Enumerable.Repeat("{a=", 100_000)) })
-            Assert.Throws<BadInputException>(() => CaseReader.Parse(Skew.Replace("epsilon = -1", $"epsilon = {value}", StringComparison.Ordinal), "case.toml"));
+        foreach (
+            var value in new[]
+            {
+                new string('[', 100_000),
+                $"\"{new string('(', 5000)}1\"",
+                $"\"{string.Join('+', new int[100_000])}\"",
+                string.Concat(Enumerable.Repeat("{a=", 100_000)),
+            }
+        )
+            Assert.Throws<BadInputException>(() =>
+                CaseReader.Parse(
+                    Skew.Replace("epsilon = -1", $"epsilon = {value}", StringComparison.Ordinal),
+                    "case.toml"
+                )
+            );
         Assert.Contains("limit", Assert.Throws<BadInputException>(() => CaseReader.Load("/dev/zero", [])).Message);
     }
 
@@ -107,7 +144,11 @@ public class CaseReaderTests : InScratchFolder
     public void MangledCasesAreRefusedOrReadBackTheSame()
     {
         var refused = 0;
-        foreach (var bytes in new[] { "skew", "five-scales-large", "accuracy" }.SelectMany(name => Mangling.Of(File.ReadAllText(Repository.Example(name)), 1500)))
+        foreach (
+            var bytes in new[] { "skew", "five-scales-large", "accuracy" }.SelectMany(name =>
+                Mangling.Of(File.ReadAllText(Repository.Example(name)), 1500)
+            )
+        )
         {
             File.WriteAllBytes(At("case.toml"), bytes);
             CaseSpec spec;

@@ -23,7 +23,10 @@ public class ModeTableTests : InScratchFolder
     [InlineData(",im,re,h2,h1\n0,-0.001,0.5,0,1\n1,0,0.25,3,-2")]
     [InlineData("1 0 0.5 -0.001\n-1 0 0.5 0.001\n-2 3 0.25 0\n0 0 0 0")]
     public void TablesAsPeopleSaveThemGiveTheSameModes(string table) =>
-        Assert.Equal([("1,0", new Complex(0.5, -0.001)), ("-2,3", 0.25)], Read(table).Select(mode => (string.Join(',', mode.Index), mode.Value)));
+        Assert.Equal(
+            [("1,0", new Complex(0.5, -0.001)), ("-2,3", 0.25)],
+            Read(table).Select(mode => (string.Join(',', mode.Index), mode.Value))
+        );
 
     [Theory]
     [InlineData("1 0 0.5 0\n2 0 0.5", ":2: the row has 3 numbers")]
@@ -58,8 +61,15 @@ public class ModeTableTests : InScratchFolder
     [Fact]
     public void AMillionModesLoad()
     {
-        var modes = Enumerable.Range(0, 1_000_000).Select(i => new Mode([i % 1000 - 500, i / 1000 + 1], new Complex(1.0 / (i + 1), -i))).ToList();
-        Assert.True(modes.Select(mode => mode.Value).SequenceEqual(Read(ModeTable.Format(modes, 2, "many")).Select(mode => mode.Value)));
+        var modes = Enumerable
+            .Range(0, 1_000_000)
+            .Select(i => new Mode([i % 1000 - 500, i / 1000 + 1], new Complex(1.0 / (i + 1), -i)))
+            .ToList();
+        Assert.True(
+            modes
+                .Select(mode => mode.Value)
+                .SequenceEqual(Read(ModeTable.Format(modes, 2, "many")).Select(mode => mode.Value))
+        );
     }
 
     private static List<Mode> Read(string table)

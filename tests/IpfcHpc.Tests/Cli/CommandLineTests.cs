@@ -13,7 +13,15 @@ public class CommandLineTests : InScratchFolder
             Assert.Contains($"\n  {name} ", overview);
             var help = Ipfc($"{name} --help").Expect(0).Output;
             Assert.All(Arguments.OptionNames(type), option => Assert.Contains($"--{option}", help));
-            Assert.IsType(type, Arguments.Parse(help.Split("Example:")[1].Split("ipfc ")[1].Split('>')[0].Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries)));
+            Assert.IsType(
+                type,
+                Arguments.Parse(
+                    help.Split("Example:")[1]
+                        .Split("ipfc ")[1]
+                        .Split('>')[0]
+                        .Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries)
+                )
+            );
         }
 
         Assert.Matches(@"^ipfc \d+\.\d+\.\d+", Ipfc("--version").Expect(0).Output);
@@ -47,8 +55,12 @@ public class CommandLineTests : InScratchFolder
     [Fact]
     public void OverridesMayComeAnywhere()
     {
-        Ipfc("run --set time.steps=4 @skew --set=time.end=0.1 --out run --set time.scheme=etdrk4 time.nodes=chebyshev").Expect(0);
-        Assert.Contains("scheme = \"etdrk4\"\nend = 0.1\nsteps = 4\nnodes = \"chebyshev\"", File.ReadAllText(At("run/case.toml")));
+        Ipfc("run --set time.steps=4 @skew --set=time.end=0.1 --out run --set time.scheme=etdrk4 time.nodes=chebyshev")
+            .Expect(0);
+        Assert.Contains(
+            "scheme = \"etdrk4\"\nend = 0.1\nsteps = 4\nnodes = \"chebyshev\"",
+            File.ReadAllText(At("run/case.toml"))
+        );
     }
 
     [Fact]
@@ -68,7 +80,13 @@ public class CommandLineTests : InScratchFolder
     public void ATerminalGetsALineOfProgressAndColourUnlessRefused()
     {
         string OnTerminal(string variables, string arguments) =>
-            Exec("script", "--quiet", "--command", $"env -u NO_COLOR TERM=xterm {variables} ipfc run {Repository.Example("accuracy")} --overwrite {arguments}", "/dev/null").Output;
+            Exec(
+                "script",
+                "--quiet",
+                "--command",
+                $"env -u NO_COLOR TERM=xterm {variables} ipfc run {Repository.Example("accuracy")} --overwrite {arguments}",
+                "/dev/null"
+            ).Output;
         var usual = OnTerminal("", "--set time.steps=2e8 --set output.history_every=1e6 --wall-limit 0:03");
         Assert.Matches(@"\r\[#* *\] +\d+%, step \d+, .* left", usual);
         Assert.Contains("\e[33mwarning", usual, StringComparison.Ordinal);

@@ -3,9 +3,11 @@ namespace IpfcHpc.Tests.Parallel;
 /// <summary>Real launches against the lone run.</summary>
 public class LaunchTests : InScratchFolder
 {
-    private const string Noisy = "run @two-scales --set lattice.size=[12,10,8,12] --set initial.noise=0.05 --set initial.field=sin(x1+x4)/9 --set time.steps=12 --set time.end=0.1 --set output.snapshot_times=0.03";
+    private const string Noisy =
+        "run @two-scales --set lattice.size=[12,10,8,12] --set initial.noise=0.05 --set initial.field=sin(x1+x4)/9 --set time.steps=12 --set time.end=0.1 --set output.snapshot_times=0.03";
 
-    public static TheoryData<string> Launches => [.. from mpi in (string[])["openmpi", "mpich"] from ranks in (int[])[1, 2, 3, 5] select $"{mpi} {ranks}"];
+    public static TheoryData<string> Launches =>
+        [.. from mpi in (string[])["openmpi", "mpich"] from ranks in (int[])[1, 2, 3, 5] select $"{mpi} {ranks}"];
 
     [Theory]
     [MemberData(nameof(Launches))]

@@ -26,7 +26,9 @@ public class SummationTests
         foreach (var (items, parts) in Gen.Select(Gen.Int[0, 60], Gen.Int[1, 80]).Samples(200))
         {
             var partition = new Partition(items, parts);
-            var owners = Enumerable.Range(0, parts).SelectMany(part => Enumerable.Repeat(part, (int)partition.Count(part)));
+            var owners = Enumerable
+                .Range(0, parts)
+                .SelectMany(part => Enumerable.Repeat(part, (int)partition.Count(part)));
             Assert.Equal(owners, Enumerable.Range(0, items).Select(item => partition.Owner(item)));
             Assert.Equal(items, partition.First(parts));
         }

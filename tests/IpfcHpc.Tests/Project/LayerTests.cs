@@ -6,7 +6,10 @@ public class LayerTests
 {
     /// <summary>A folder's types are out of reach without its namespace's name, so the names show the dependencies.</summary>
     [Theory]
-    [InlineData("src/IpfcHpc", "Platform Parallel Lattices Spectral Transforms Model Stepping Stationary Analysis Storage Cases Planning Runs Studies Api")]
+    [InlineData(
+        "src/IpfcHpc",
+        "Platform Parallel Lattices Spectral Transforms Model Stepping Stationary Analysis Storage Cases Planning Runs Studies Api"
+    )]
     [InlineData("src/IpfcHpc.Cli", "Terminal Pictures Reports Commands")]
     public void EachFolderUsesOnlyThoseBeforeIt(string project, string order)
     {
@@ -16,12 +19,16 @@ public class LayerTests
         {
             var later = string.Join('|', layers[(depth + 1)..]);
             var use = new Regex($@"IpfcHpc(\.Cli)?\.({later})\b|(?<![.\w])({later})\.[A-Z]");
-            foreach (var file in Directory.GetFiles(Repository.At($"{project}/{layer}"), "*.cs", SearchOption.AllDirectories))
+            foreach (
+                var file in Directory.GetFiles(Repository.At($"{project}/{layer}"), "*.cs", SearchOption.AllDirectories)
+            )
                 Assert.False(use.IsMatch(File.ReadAllText(file)), $"{file} uses {use.Match(File.ReadAllText(file))}");
         }
     }
 
     [Fact]
     public void TheSolverLibraryKnowsNothingOfPlotting() =>
-        Assert.DoesNotContain(typeof(Simulation).Assembly.GetReferencedAssemblies(), assembly => Regex.IsMatch(assembly.Name!, "ScottPlot|Skia|CommandLine"));
+        Assert.DoesNotContain(typeof(Simulation).Assembly.GetReferencedAssemblies(), assembly =>
+            Regex.IsMatch(assembly.Name!, "ScottPlot|Skia|CommandLine")
+        );
 }

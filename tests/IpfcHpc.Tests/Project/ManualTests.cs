@@ -10,13 +10,22 @@ public class ManualTests : InScratchFolder
     public void TheTutorialsCommandsRunAndPrintWhatItShows()
     {
         var tutorial = File.ReadAllText(Repository.At("docs/tutorial.md"));
-        IEnumerable<string> Blocks(string language) => Regex.Matches(tutorial, $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value);
-        var output = Bash($"export OMPI_MCA_rmaps_base_oversubscribe=1\n{string.Concat(Blocks("sh"))}").Expect(0).Output;
+        IEnumerable<string> Blocks(string language) =>
+            Regex
+                .Matches(tutorial, $"```{language}\n(.*?)```", RegexOptions.Singleline)
+                .Select(block => block.Groups[1].Value);
+        var output = Bash($"export OMPI_MCA_rmaps_base_oversubscribe=1\n{string.Concat(Blocks("sh"))}")
+            .Expect(0)
+            .Output;
 
         // An ellipsis stands for digits that depend on the processor.
-        var shown = Blocks("text").SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries)).ToList();
+        var shown = Blocks("text")
+            .SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries))
+            .ToList();
         Assert.NotEmpty(shown);
-        Assert.All(shown, line => Assert.Matches(Regex.Escape(line).Replace("…", ".*", StringComparison.Ordinal), output));
+        Assert.All(shown, line =>
+            Assert.Matches(Regex.Escape(line).Replace("…", ".*", StringComparison.Ordinal), output)
+        );
     }
 
     [Fact]
@@ -24,17 +33,27 @@ public class ManualTests : InScratchFolder
     {
         var reference = File.ReadAllText(Repository.At("docs/reference.md"));
         Assert.All(Arguments.Commands.Keys, command => Assert.Contains($"ipfc {command}", reference));
-        Assert.All(Arguments.Commands.Values.SelectMany(Arguments.OptionNames), option => Assert.Matches($"--{option}[ `]", reference));
+        Assert.All(Arguments.Commands.Values.SelectMany(Arguments.OptionNames), option =>
+            Assert.Matches($"--{option}[ `]", reference)
+        );
         Assert.All(CaseKeys.Known, key => Assert.Contains($"`{key}`", reference));
     }
 
     [Fact]
     public void EveryLinkLeadsSomewhere()
     {
-        foreach (var page in Directory.GetFiles(Repository.Root, "*.md").Concat(Directory.GetFiles(Repository.At("docs"), "*.md")))
+        foreach (
+            var page in Directory
+                .GetFiles(Repository.Root, "*.md")
+                .Concat(Directory.GetFiles(Repository.At("docs"), "*.md"))
+        )
         {
-            var targets = Regex.Matches(File.ReadAllText(page), @"\]\((?!https:)([^)#]+)").Select(link => link.Groups[1].Value);
-            Assert.All(targets, target => Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page)!, target)), $"{page}: {target}"));
+            var targets = Regex
+                .Matches(File.ReadAllText(page), @"\]\((?!https:)([^)#]+)")
+                .Select(link => link.Groups[1].Value);
+            Assert.All(targets, target =>
+                Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(page)!, target)), $"{page}: {target}")
+            );
         }
     }
 }

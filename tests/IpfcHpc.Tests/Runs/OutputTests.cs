@@ -10,12 +10,24 @@ public class OutputTests : InScratchFolder
         var outcome = Bash($"{Repository.At("scripts/run")}").Expect(0);
         Assert.Matches(@"energy +-0\.65690284117977", outcome.Output);
         Assert.Contains(At("runs/five-scales/report.html"), outcome.Output);
-        Assert.Equal([".lock", "case.toml", "final.h5", "history.csv", "report.html", "summary.json"], Names("runs/five-scales"));
+        Assert.Equal(
+            [".lock", "case.toml", "final.h5", "history.csv", "report.html", "summary.json"],
+            Names("runs/five-scales")
+        );
         var summary = Summary("runs/five-scales");
-        Assert.Equal("completed 1 256 256 simd", string.Join(' ', "status time steps evaluations engine".Split(' ').Select(summary.GetProperty)));
-        Assert.All("stepping_seconds seconds_per_step ranks threads peak_memory_bytes".Split(' '), key => Assert.True(summary.GetProperty(key).GetDouble() > 0));
+        Assert.Equal(
+            "completed 1 256 256 simd",
+            string.Join(' ', "status time steps evaluations engine".Split(' ').Select(summary.GetProperty))
+        );
+        Assert.All("stepping_seconds seconds_per_step ranks threads peak_memory_bytes".Split(' '), key =>
+            Assert.True(summary.GetProperty(key).GetDouble() > 0)
+        );
         var transforms = summary.GetProperty("phase_seconds").GetProperty("transforms");
-        Assert.InRange(transforms.GetProperty("mean").GetDouble(), transforms.GetProperty("min").GetDouble(), transforms.GetProperty("max").GetDouble());
+        Assert.InRange(
+            transforms.GetProperty("mean").GetDouble(),
+            transforms.GetProperty("min").GetDouble(),
+            transforms.GetProperty("max").GetDouble()
+        );
     }
 
     [Theory]
@@ -48,7 +60,10 @@ public class OutputTests : InScratchFolder
         Ipfc($"{Smooth} --set time.scheme={scheme} --set time.steps=64 --out plain").Expect(0);
         double Error(int steps)
         {
-            Ipfc($"{Smooth} --set time.scheme={scheme} --set time.steps={steps} --set output.snapshot_times=0.3141 --out {steps}").Expect(0);
+            Ipfc(
+                    $"{Smooth} --set time.scheme={scheme} --set time.steps={steps} --set output.snapshot_times=0.3141 --out {steps}"
+                )
+                .Expect(0);
             return Distance("exact/final.h5", $"{steps}/snapshots/t000000.314100.h5");
         }
 
@@ -61,10 +76,16 @@ public class OutputTests : InScratchFolder
     [InlineData("openmpi 2", 1000)]
     public void ARunThatBlowsUpEndsAsDivergedAndKeepsOnlySoundStates(string how, int historyEvery)
     {
-        Ipfc($"run @five-scales --set time.end=200 --set output.history_every={historyEvery} --set output.checkpoint_every=3 --out run", how).ExpectError(3, "diverged", "time.steps");
+        Ipfc(
+                $"run @five-scales --set time.end=200 --set output.history_every={historyEvery} --set output.checkpoint_every=3 --out run",
+                how
+            )
+            .ExpectError(3, "diverged", "time.steps");
         Assert.Equal("diverged", Summary("run").GetProperty("status").GetString());
         Assert.False(File.Exists(At("run/final.h5")));
-        Assert.All(Names("run/checkpoints"), name => Assert.InRange(StateReader.Open(At($"run/checkpoints/{name}")).Header.Energy, -2, 200));
+        Assert.All(Names("run/checkpoints"), name =>
+            Assert.InRange(StateReader.Open(At($"run/checkpoints/{name}")).Header.Energy, -2, 200)
+        );
         Assert.Equal(2, Names("run/checkpoints").Length);
     }
 
@@ -100,13 +121,23 @@ public class OutputTests : InScratchFolder
     public void SteppingAllocatesNothing(string scheme, EngineKind engine, int threads)
     {
         var allocated = new long[65];
-        Simulation.Load(Repository.Example("octagonal"), $"time.scheme={scheme}", "time.steps=64", "time.window=4", "lattice.size=8").Run(new RunOptions
-        {
-            Folder = At("run"),
-            Engine = engine,
-            Threads = threads,
-            OnStep = report => allocated[report.Step] = GC.GetAllocatedBytesForCurrentThread(),
-        });
+        Simulation
+            .Load(
+                Repository.Example("octagonal"),
+                $"time.scheme={scheme}",
+                "time.steps=64",
+                "time.window=4",
+                "lattice.size=8"
+            )
+            .Run(
+                new RunOptions
+                {
+                    Folder = At("run"),
+                    Engine = engine,
+                    Threads = threads,
+                    OnStep = report => allocated[report.Step] = GC.GetAllocatedBytesForCurrentThread(),
+                }
+            );
         Assert.Equal(allocated[16], allocated[64]);
     }
 }

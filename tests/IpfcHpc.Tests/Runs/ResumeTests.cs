@@ -4,7 +4,8 @@ namespace IpfcHpc.Tests.Runs;
 
 public class ResumeTests : InScratchFolder
 {
-    private const string Small = "@octagonal --set lattice.size=8 --set initial.noise=0.02 --set output.history_every=3 --set output.snapshot_times=[0,0.1,0.125,0.4]";
+    private const string Small =
+        "@octagonal --set lattice.size=8 --set initial.noise=0.02 --set output.history_every=3 --set output.snapshot_times=[0,0.1,0.125,0.4]";
     private const string Run = $"run {Small} --out run --resume";
 
     [Theory]
@@ -68,7 +69,10 @@ public class ResumeTests : InScratchFolder
     {
         const string Listing = "find run -type f -exec cksum {} + | sort";
         Ipfc($"{Run} --set output.checkpoint_every=5 --max-steps 17").Expect(75);
-        Bash("truncate --size=100 run/checkpoints/*15.h5; printf xyz | dd bs=1 seek=30000 conv=notrunc of=run/checkpoints/step0000000017.h5").Expect(0);
+        Bash(
+                "truncate --size=100 run/checkpoints/*15.h5; printf xyz | dd bs=1 seek=30000 conv=notrunc of=run/checkpoints/step0000000017.h5"
+            )
+            .Expect(0);
         var before = Bash(Listing).Output;
         Ipfc(Run, "mpich 2").ExpectError(1, "every checkpoint", "Nothing was deleted");
         Assert.Equal(before, Bash(Listing).Output);
@@ -134,7 +138,11 @@ public class ResumeTests : InScratchFolder
     public void AStudyThatWasMovedWithItsInputsResumes()
     {
         Write("here/seed.txt", "1 1 0 0.1 0");
-        Write("here/moved.toml", File.ReadAllText(Repository.Example("skew")).Replace("[initial]", "[initial]\nmodes_file = 'seed.txt'", StringComparison.Ordinal));
+        Write(
+            "here/moved.toml",
+            File.ReadAllText(Repository.Example("skew"))
+                .Replace("[initial]", "[initial]\nmodes_file = 'seed.txt'", StringComparison.Ordinal)
+        );
         Ipfc("run here/moved.toml --out here/run --max-steps 5").Expect(75);
         Directory.Move(At("here"), At("there"));
         Assert.Contains("resuming", Ipfc("run there/moved.toml --out there/run --resume").Expect(0).Errors);

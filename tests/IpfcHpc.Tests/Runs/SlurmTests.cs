@@ -13,9 +13,17 @@ public class SlurmTests : InScratchFolder
     [SkippableFact]
     public void TheShippedJobIsSignalledRequeuedAndEndsOnTheBitsOfAnUnbrokenRun()
     {
-        var text = Repository.Case("five-scales", "time.nodes=uniform", "time.end=8", "time.steps=8000", "output.history_every=10", "output.snapshot_times=[1, 7]");
+        var text = Repository.Case(
+            "five-scales",
+            "time.nodes=uniform",
+            "time.end=8",
+            "time.steps=8000",
+            "output.history_every=10",
+            "output.snapshot_times=[1, 7]"
+        );
         Write("my $(case).toml", IpfcHpc.Cases.CaseWriter.ToToml(text));
-        var log = UnderSlurm("""
+        var log = UnderSlurm(
+            """
             export CASE='my $(case).toml' OUT='the run'
             ipfc run "$CASE" --out whole
             job=$(submit five-scales)
@@ -30,7 +38,8 @@ public class SlurmTests : InScratchFolder
             done
             await '[[ $(field $job JobState) == COMPLETED ]]'
             cat "slurm-$job.out"
-            """);
+            """
+        );
         Assert.Equal(2, log.Split("resuming from").Length - 1);
         Assert.Equal(2, Summary("the run").GetProperty("ranks").GetInt32());
         AssertSameRun("whole", "the run");
@@ -40,17 +49,23 @@ public class SlurmTests : InScratchFolder
     public void AFailedJobIsNotRequeued()
     {
         Write("diverges.toml", IpfcHpc.Cases.CaseWriter.ToToml(Repository.Case("five-scales", "time.end=200")));
-        Assert.Contains("3:0 0", UnderSlurm("""
-            job=$(CASE=diverges.toml MPI=pmi2 submit five-scales)
-            await '[[ $(field $job JobState) == FAILED ]]'
-            echo "$(field $job ExitCode) $(field $job Restarts)"
-            """));
+        Assert.Contains(
+            "3:0 0",
+            UnderSlurm(
+                """
+                job=$(CASE=diverges.toml MPI=pmi2 submit five-scales)
+                await '[[ $(field $job JobState) == FAILED ]]'
+                echo "$(field $job ExitCode) $(field $job Restarts)"
+                """
+            )
+        );
     }
 
     [SkippableFact]
     public void SrunWorksWithBothMpisAndSlurmsLimitIsLearnt()
     {
-        var log = UnderSlurm("""
+        var log = UnderSlurm(
+            """
             ipfc example skew > skew.toml
             ipfc example octagonal > octagonal.toml
             ipfc run skew.toml --out alone
@@ -61,7 +76,8 @@ public class SlurmTests : InScratchFolder
 
             # Slurm's shortest limit is a minute, so let most of it pass first.
             salloc --time=1 -n 2 bash -c 'sleep 54; srun --mpi=pmi2 ipfc run octagonal.toml --set time.end=1e5 --set time.steps=1e8 --out limited' 2>&1 || echo "exit $?"
-            """);
+            """
+        );
         AssertSameRun("alone", "pmix");
         AssertSameRun("alone", "pmi2");
         Assert.Matches("Add --mpi=pmix(?s:.*)exit 1(?s:.*)wall limit is near(?s:.*)exit 75", log);
@@ -71,7 +87,8 @@ public class SlurmTests : InScratchFolder
     [SkippableFact]
     public void TheArrayAndScalingJobsRun()
     {
-        UnderSlurm("""
+        UnderSlurm(
+            """
             ipfc example five-scales > five-scales.toml
             ipfc example five-scales-fast > fast.toml
             CASE=fast.toml submit parameter-array --array=0,4
@@ -80,7 +97,8 @@ public class SlurmTests : InScratchFolder
             MPI=pmi2 submit weak-scaling
             await '[[ -z $(squeue --noheader) ]]'
             cat slurm-*.out
-            """);
+            """
+        );
         Assert.Equal(-0.65690781879, Energy("runs/array/model.epsilon=-2"), 1e-8);
         Assert.True(Energy("runs/array/model.epsilon=0") > -0.3);
         Assert.StartsWith("2,2,1,24x24x24x24,", File.ReadAllLines(At("runs/strong/scaling.csv"))[2]);
@@ -89,7 +107,16 @@ public class SlurmTests : InScratchFolder
 
     private string UnderSlurm(string script)
     {
-        var outcome = Exec("env", $"JOBS={Repository.At("jobs")}", Repository.At("scripts/with-slurm"), "bash", "-euo", "pipefail", "-c", Helpers + script);
+        var outcome = Exec(
+            "env",
+            $"JOBS={Repository.At("jobs")}",
+            Repository.At("scripts/with-slurm"),
+            "bash",
+            "-euo",
+            "pipefail",
+            "-c",
+            Helpers + script
+        );
         Skip.If(outcome.Code == 77 && Environment.GetEnvironmentVariable("CI") != "true", outcome.Errors);
         return outcome.Expect(0).Output;
     }

@@ -5,7 +5,8 @@ namespace IpfcHpc.Tests.Runs;
 
 public class StopTests : InScratchFolder
 {
-    private const string Endless = "run @octagonal --set time.end=1e5 --set time.steps=100000000 --set output.history_every=20 --out run --resume";
+    private const string Endless =
+        "run @octagonal --set time.end=1e5 --set time.steps=100000000 --set output.history_every=20 --out run --resume";
 
     [Theory]
     [InlineData("USR1", "alone", false)]
@@ -27,7 +28,10 @@ public class StopTests : InScratchFolder
     [Fact]
     public void TheWallLimitStopsARunAndMinutesScheduleCheckpoints()
     {
-        Assert.Contains("wall limit", Ipfc($"{Endless} --wall-limit 0:05 --set output.checkpoint_minutes=0.002", "openmpi 2").Expect(75).Errors);
+        Assert.Contains(
+            "wall limit",
+            Ipfc($"{Endless} --wall-limit 0:05 --set output.checkpoint_minutes=0.002", "openmpi 2").Expect(75).Errors
+        );
         AssertStoppedAtItsCheckpoint();
         Assert.Equal(2, Names("run/checkpoints").Length);
     }
@@ -42,7 +46,8 @@ public class StopTests : InScratchFolder
     [InlineData("UNLIMITED", 0)]
     [InlineData("1h", null)]
     [InlineData("-5", null)]
-    public void TimesAreReadAsSlurmReadsThem(string text, int? seconds) => Assert.Equal(seconds, WallClock.Parse(text)?.TotalSeconds);
+    public void TimesAreReadAsSlurmReadsThem(string text, int? seconds) =>
+        Assert.Equal(seconds, WallClock.Parse(text)?.TotalSeconds);
 
     [Fact]
     public void AStopInsideAnSdcWindowGoesBackToItsStart()
@@ -52,8 +57,19 @@ public class StopTests : InScratchFolder
         Assert.Equal(["step0000000004.h5"], Names("windows/checkpoints"));
 
         // The request is there from the start, so the first step inside the window sees it.
-        var (warnings, simulation) = (new List<string>(), Simulation.Load(Repository.Example("octagonal"), "time.scheme=sav-cn-sdc"));
-        var stopped = simulation.Run(new() { Folder = At("run"), Resume = true, Stop = new CancellationToken(canceled: true), OnWarning = warnings.Add });
+        var (warnings, simulation) = (
+            new List<string>(),
+            Simulation.Load(Repository.Example("octagonal"), "time.scheme=sav-cn-sdc")
+        );
+        var stopped = simulation.Run(
+            new()
+            {
+                Folder = At("run"),
+                Resume = true,
+                Stop = new CancellationToken(canceled: true),
+                OnWarning = warnings.Add,
+            }
+        );
         Assert.Equal((RunStatus.Interrupted, 0), (stopped.Status, stopped.Steps));
         Assert.Contains("loses everything", warnings[0]);
         Ipfc($"{Sdc} --out run --resume").Expect(0);
@@ -77,7 +93,10 @@ public class StopTests : InScratchFolder
     private void AssertStoppedAtItsCheckpoint()
     {
         var step = StateReader.Open(At($"run/checkpoints/{Names("run/checkpoints")[^1]}")).Header.Step;
-        Assert.Equal(("interrupted", step), (Summary("run").GetProperty("status").GetString(), Summary("run").GetProperty("steps").GetInt64()));
+        Assert.Equal(
+            ("interrupted", step),
+            (Summary("run").GetProperty("status").GetString(), Summary("run").GetProperty("steps").GetInt64())
+        );
         Assert.Equal(step, HistoryFile.Read(At("run/history.csv")).Last().Step);
     }
 }

@@ -13,12 +13,14 @@ public class ModeLayoutTests
         {
             using var space = new ModeSpace(size, Communicator.Alone, threads: 1);
             var slots = new HashSet<long>();
-            space.ForEachMode((slot, h) =>
-            {
-                Assert.True(slots.Add(slot));
-                Assert.Equal((0, slot, false), space.Layout.Locate(h));
-                Assert.Equal((0, slot, true), space.Layout.Locate([.. h.ToArray().Select(index => -index)]));
-            });
+            space.ForEachMode(
+                (slot, h) =>
+                {
+                    Assert.True(slots.Add(slot));
+                    Assert.Equal((0, slot, false), space.Layout.Locate(h));
+                    Assert.Equal((0, slot, true), space.Layout.Locate([.. h.ToArray().Select(index => -index)]));
+                }
+            );
             Assert.Equal(size.Aggregate(1, (modes, n) => modes * (n - 1 + n % 2)) / 2, slots.Count);
         }
     }
@@ -33,7 +35,11 @@ public class ModeLayoutTests
     {
         var layout = new ModeLayout([.. Enumerable.Repeat(n, axes)], ranks);
         Assert.Equal(Math.Pow(n, axes), layout.GridPoints);
-        Assert.InRange(Enumerable.Range(0, ranks).Sum(layout.FieldBytes), 8 * Math.Pow(n - 1, axes), 8 * Math.Pow(n, axes));
+        Assert.InRange(
+            Enumerable.Range(0, ranks).Sum(layout.FieldBytes),
+            8 * Math.Pow(n - 1, axes),
+            8 * Math.Pow(n, axes)
+        );
 
         var places = new HashSet<(int, long)>();
         int[] corner = [.. Enumerable.Repeat(n / 2 - 1, axes)];
@@ -49,6 +55,10 @@ public class ModeLayoutTests
     public void ARanksShareShrinksWithTheRanks()
     {
         int[] size = [256, 256, 256, 256];
-        Assert.InRange(new ModeLayout(size, 4096).FieldBytes(0), 0, 1.02 * new ModeLayout(size, 1).FieldBytes(0) / 4096);
+        Assert.InRange(
+            new ModeLayout(size, 4096).FieldBytes(0),
+            0,
+            1.02 * new ModeLayout(size, 1).FieldBytes(0) / 4096
+        );
     }
 }

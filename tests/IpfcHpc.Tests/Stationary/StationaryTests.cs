@@ -15,9 +15,15 @@ public class StationaryTests : InScratchFolder
         double[] Numbers(string key) => [.. found.GetProperty(key).EnumerateArray().Select(value => value.GetDouble())];
 
         Assert.Equal(-0.75072346200794, found.GetProperty("energy").GetDouble(), 1e-10);
-        Assert.Equal((12, false), (found.GetProperty("symmetry").GetInt32(), found.GetProperty("periodic").GetBoolean()));
+        Assert.Equal(
+            (12, false),
+            (found.GetProperty("symmetry").GetInt32(), found.GetProperty("periodic").GetBoolean())
+        );
         AssertSixDigits([0.132228, 0.157477, 0.110892, 0.157477, 0.132228], Numbers("ring_amplitudes"));
-        AssertSixDigits([-0.583158, -0.571181, -0.571181, -0.283815, 0, 0, 0, 0, 0.011316], Numbers("eigenvalues")[..9]);
+        AssertSixDigits(
+            [-0.583158, -0.571181, -0.571181, -0.283815, 0, 0, 0, 0, 0.011316],
+            Numbers("eigenvalues")[..9]
+        );
         Assert.Equal("a saddle, with 4 unstable directions", found.GetProperty("verdict").GetString());
     }
 
@@ -40,12 +46,19 @@ public class StationaryTests : InScratchFolder
     public void TheHexagonalCrystalIsAMinimum()
     {
         using var solution = Solution.Of(
-            "five-scales", "relax.target=minimum", "initial.rings=0", "initial.modes=[[1,0,0,0,0.5,0], [0,0,1,0,0.5,0], [-1,0,1,0,0.5,0]]");
+            "five-scales",
+            "relax.target=minimum",
+            "initial.rings=0",
+            "initial.modes=[[1,0,0,0,0.5,0], [0,0,1,0,0.5,0], [-1,0,1,0,0.5,0]]"
+        );
         var findings = solution.Examine();
         Assert.Equal(-1.10222782684690, findings.Energy, 1e-10);
         Assert.Equal(0.522063, findings.RingAmplitudes[0], 1e-6);
         Assert.Equal(new Structure(6, true, "hexagonal"), findings.Structure);
-        Assert.StartsWith("a local minimum, with 2 zero modes", Stability.Of(solution.Flow, solution.Scheme.State, findings.Residual, 4).Verdict);
+        Assert.StartsWith(
+            "a local minimum, with 2 zero modes",
+            Stability.Of(solution.Flow, solution.Scheme.State, findings.Residual, 4).Verdict
+        );
     }
 
     [Theory]
@@ -54,7 +67,10 @@ public class StationaryTests : InScratchFolder
     [InlineData("stationary", EngineKind.Simd)]
     public void BothSolversFindTheLifshitzPetrichState(string target, EngineKind engine)
     {
-        using var solution = new Solution(Repository.Case("lifshitz-petrich", $"relax.target={target}"), engine).Finish();
+        using var solution = new Solution(
+            Repository.Case("lifshitz-petrich", $"relax.target={target}"),
+            engine
+        ).Finish();
         Assert.Equal(-15.974863033706, solution.Energy, 1e-10);
         AssertSixDigits([0.480651, 0.426216], solution.Examine().RingAmplitudes);
     }
@@ -71,12 +87,16 @@ public class StationaryTests : InScratchFolder
     [Fact]
     public void DealiasingRemovesAFalseMinimum()
     {
-        const string Tight = "relax @lifshitz-petrich --set lattice.size=8 --set lattice.basis=[[1,1,-1,1],[-1,0,1,-1],[0,0,1,-1],[0,0,0,1]]";
+        const string Tight =
+            "relax @lifshitz-petrich --set lattice.size=8 --set lattice.basis=[[1,1,-1,1],[-1,0,1,-1],[0,0,1,-1],[0,0,0,1]]";
         Ipfc($"{Tight} --out aliased").Expect(0);
         var aliased = Ipfc("inspect aliased --json").Expect(0).Json;
         var exact = Ipfc("inspect aliased --json --set lattice.dealias=true").Expect(0).Json;
         Assert.Equal(
-            Math.Abs(exact.GetProperty("energy").GetDouble() - aliased.GetProperty("energy").GetDouble()), aliased.GetProperty("aliasing_error").GetDouble(), 1e-10);
+            Math.Abs(exact.GetProperty("energy").GetDouble() - aliased.GetProperty("energy").GetDouble()),
+            aliased.GetProperty("aliasing_error").GetDouble(),
+            1e-10
+        );
         Ipfc($"{Tight} --set lattice.dealias=true --target stationary --out exact").Expect(0);
         Assert.InRange(Energy("exact"), -15.974863239179, -15.5);
     }
@@ -85,11 +105,13 @@ public class StationaryTests : InScratchFolder
     public void ASolverThatDoesNotConvergeExitsWithThreeAndCanGoOn()
     {
         Ipfc("relax @octagonal --out whole").Expect(0);
-        Ipfc("relax @octagonal --set relax.max_iterations=3 --out run").ExpectError(3, "did not converge", "relax.max_iterations");
+        Ipfc("relax @octagonal --set relax.max_iterations=3 --out run")
+            .ExpectError(3, "did not converge", "relax.max_iterations");
         Assert.False(File.Exists(At("run/final.h5")));
         Ipfc("relax @octagonal --out run --resume").Expect(0);
         AssertSameRun("whole", "run");
     }
 
-    private static void AssertSixDigits(double[] expected, double[] actual) => Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= 1e-6);
+    private static void AssertSixDigits(double[] expected, double[] actual) =>
+        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= 1e-6);
 }

@@ -36,7 +36,13 @@ public class DeferredCorrectionTests
     [InlineData("sav-cn-sdc", 4, 1.1815e-5, 6.9019e-7, 4.1350e-8, 2.5242e-9, 1.5529e-10)]
     public void ThePapersAccuracyTableIsReproduced(string scheme, int order, params double[] errors)
     {
-        var rows = Convergence.Measure(Repository.Case("accuracy", $"time.scheme={scheme}"), [32, 64, 128, 256, 512], 2048, Communicator.Alone, new())!;
+        var rows = Convergence.Measure(
+            Repository.Case("accuracy", $"time.scheme={scheme}"),
+            [32, 64, 128, 256, 512],
+            2048,
+            Communicator.Alone,
+            new()
+        )!;
         Assert.All(rows.Zip(errors), pair => Assert.Equal(1, pair.First.GridError / pair.Second, 0.005));
         Assert.All(rows[1..], row => Assert.Equal(order, row.Order!.Value, 0.11));
     }
@@ -50,7 +56,14 @@ public class DeferredCorrectionTests
     [InlineData(4, 3, 128, 4)]
     public void EachSweepAddsTwoOrdersInOneWindowAndOneInShortWindows(int window, int sweeps, int steps, int order)
     {
-        var spec = Repository.Case("skew", Sdc, "time.c1=1e16", "model.c=1e-4", $"time.window={window}", $"time.sweeps={sweeps}");
+        var spec = Repository.Case(
+            "skew",
+            Sdc,
+            "time.c1=1e16",
+            "model.c=1e-4",
+            $"time.window={window}",
+            $"time.sweeps={sweeps}"
+        );
         var rows = Convergence.Measure(spec, [steps, 2 * steps], 16 * steps, Communicator.Alone, new())!;
         Assert.Equal(order, rows[1].Order!.Value, 0.5);
     }
@@ -71,6 +84,10 @@ public class DeferredCorrectionTests
             nodes[node].Set(slot, (steps + 1) * Math.Pow(Time(node) / 2, steps) / 2);
         integrator.Integrate(nodes, windowLength: 2);
         for (var node = 1; node <= steps; node++)
-            Assert.Equal(Math.Pow(Time(node) / 2, steps + 1) - Math.Pow(Time(node - 1) / 2, steps + 1), nodes[node].Get(slot).Real, 1e-13);
+            Assert.Equal(
+                Math.Pow(Time(node) / 2, steps + 1) - Math.Pow(Time(node - 1) / 2, steps + 1),
+                nodes[node].Get(slot).Real,
+                1e-13
+            );
     }
 }

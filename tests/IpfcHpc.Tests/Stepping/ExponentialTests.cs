@@ -50,7 +50,16 @@ public class ExponentialTests
     [Fact]
     public void ANoisyStartReachesTheEndWithAFallingEnergyAndLandsOnEverySnapshot()
     {
-        using var solution = new Solution(Repository.Case("five-scales", Etd, "time.tolerance=1e-6", "time.end=200", "initial.noise=0.05", "output.snapshot_times=[0.1, 33.3]"));
+        using var solution = new Solution(
+            Repository.Case(
+                "five-scales",
+                Etd,
+                "time.tolerance=1e-6",
+                "time.end=200",
+                "initial.noise=0.05",
+                "output.snapshot_times=[0.1, 33.3]"
+            )
+        );
         var (before, times) = (solution.InitialEnergy, new List<double>());
         solution.Finish(() =>
         {

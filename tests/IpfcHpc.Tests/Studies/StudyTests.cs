@@ -4,7 +4,8 @@ namespace IpfcHpc.Tests.Studies;
 
 public class StudyTests : InScratchFolder
 {
-    private const string Phases = "sweep @phase-12-fold @phase-hexagonal @phase-lamellar @phase-uniform --vary model.epsilon=-1,0.1,0.6 --vary model.alpha=0.25:3:2";
+    private const string Phases =
+        "sweep @phase-12-fold @phase-hexagonal @phase-lamellar @phase-uniform --vary model.epsilon=-1,0.1,0.6 --vary model.alpha=0.25:3:2";
 
     [Fact]
     public void ConvergeWritesItsTableAndPlot()
@@ -26,7 +27,10 @@ public class StudyTests : InScratchFolder
         var rows = File.ReadAllLines(At("alone/sweep.csv")).Skip(1).Select(line => line.Split(',')).ToList();
         Assert.Equal(24, rows.Count);
         var lowest = rows.Where(row => row[6] == "true").ToDictionary(row => $"{row[1]} {row[2]}", row => row[5]);
-        Assert.Equal(["lamellar", "hexagonal", "12-fold", "uniform"], "-1 0.25;-1 3;0.1 3;0.6 3".Split(';').Select(point => lowest[point]));
+        Assert.Equal(
+            ["lamellar", "hexagonal", "12-fold", "uniform"],
+            "-1 0.25;-1 3;0.1 3;0.6 3".Split(';').Select(point => lowest[point])
+        );
         Assert.Equal("uniform", rows.Single(row => row is ["phase-12-fold", "0.6", "3", ..])[5]);
         Assert.True(File.Exists(At("alone/phase-diagram.png")));
 
@@ -42,14 +46,18 @@ public class StudyTests : InScratchFolder
     public void AFailedPointDoesNotLoseTheRest(string how)
     {
         Ipfc("sweep @skew --vary time.c1=-1,10,20 --out sweep", how).ExpectError(3, "1 of 3 points failed", "time.c1");
-        Assert.Equal(["failed", "completed", "completed"], File.ReadAllLines(At("sweep/sweep.csv")).Skip(1).Select(line => line.Split(',')[2]));
+        Assert.Equal(
+            ["failed", "completed", "completed"],
+            File.ReadAllLines(At("sweep/sweep.csv")).Skip(1).Select(line => line.Split(',')[2])
+        );
         Assert.Equal(-0.146129126564446, Energy("sweep/points/skew/time.c1=10"), 1e-10);
     }
 
     [Fact]
     public void FromItsNeighbourAStateIsFollowedWhereItsSeedWouldDecay()
     {
-        const string Sweep = "sweep @phase-hexagonal --set initial.modes=[[1,0,0.01,0],[0,1,0.01,0],[1,1,0.01,0]] --vary model.epsilon=-0.1,0.2";
+        const string Sweep =
+            "sweep @phase-hexagonal --set initial.modes=[[1,0,0.01,0],[0,1,0.01,0],[1,1,0.01,0]] --vary model.epsilon=-0.1,0.2";
         Ipfc($"{Sweep} --out seeded").Expect(0);
         Ipfc($"{Sweep} --out followed --from-neighbour").Expect(0);
         string Found(string sweep) => File.ReadAllLines(At($"{sweep}/sweep.csv"))[^1].Split(',')[4];
@@ -62,7 +70,9 @@ public class StudyTests : InScratchFolder
     {
         Assert.Equal([-0.3, -0.2, -0.1, 0, 0.1], SweepAxis.Parse("model.epsilon=-0.3:0.1:5").Values);
         Assert.Equal([1, 2], SweepAxis.Parse("model.c=1,max(1,2)").Values);
-        Assert.All(["model.c", "model.c=1:2", "model.c=1:2:0", "model.c=a"], text => Assert.Throws<BadInputException>(() => SweepAxis.Parse(text)));
+        Assert.All(["model.c", "model.c=1:2", "model.c=1:2:0", "model.c=a"], text =>
+            Assert.Throws<BadInputException>(() => SweepAxis.Parse(text))
+        );
     }
 
     [Fact]
@@ -75,6 +85,15 @@ public class StudyTests : InScratchFolder
         var rows = Scaling.Read([At("series")]);
         var points = rows.ConvertAll(row => row.Summary.Numbers("size").Aggregate((a, b) => a * b));
         Assert.Equal(2, points[1] / points[0], 0.15);
-        Assert.Equal(points[1] * Math.Log(points[1]) / (points[0] * Math.Log(points[0])) * rows[0].SecondsPerStep / rows[1].SecondsPerStep / 2, rows[1].Efficiency, 1e-12);
+        Assert.Equal(
+            points[1]
+                * Math.Log(points[1])
+                / (points[0] * Math.Log(points[0]))
+                * rows[0].SecondsPerStep
+                / rows[1].SecondsPerStep
+                / 2,
+            rows[1].Efficiency,
+            1e-12
+        );
     }
 }

@@ -16,7 +16,9 @@ public sealed record Outcome(int Code, string Output, string Errors)
     /// <summary>A failure that is reported once, with these words and no stack trace.</summary>
     public void ExpectError(int code, params string[] words)
     {
-        var error = Assert.Single(Expect(code).Errors.Split('\n'), line => line.StartsWith("error: ", StringComparison.Ordinal));
+        var error = Assert.Single(Expect(code).Errors.Split('\n'), line =>
+            line.StartsWith("error: ", StringComparison.Ordinal)
+        );
         Assert.All(words, word => Assert.Contains(word, error));
         Assert.DoesNotContain("   at ", Errors);
     }
@@ -26,7 +28,8 @@ public sealed record Outcome(int Code, string Output, string Errors)
 public sealed class Child : IDisposable
 {
     private readonly Process _process;
-    private readonly Task<string> _output, _errors;
+    private readonly Task<string> _output,
+        _errors;
 
     public Child(string folder, params string[] command)
     {
@@ -87,9 +90,14 @@ public sealed class Child : IDisposable
         _process.Dispose();
     }
 
-    private static Task<string> Drain(StreamReader reader) => Task.Factory.StartNew(reader.ReadToEnd, TaskCreationOptions.LongRunning);
+    private static Task<string> Drain(StreamReader reader) =>
+        Task.Factory.StartNew(reader.ReadToEnd, TaskCreationOptions.LongRunning);
 
-    private static IEnumerable<int> Family(int id) => Directory.GetDirectories($"/proc/{id}/task")
-        .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
-        .Select(int.Parse).SelectMany(Family).Prepend(id);
+    private static IEnumerable<int> Family(int id) =>
+        Directory
+            .GetDirectories($"/proc/{id}/task")
+            .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Select(int.Parse)
+            .SelectMany(Family)
+            .Prepend(id);
 }

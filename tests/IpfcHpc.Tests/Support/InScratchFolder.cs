@@ -15,15 +15,35 @@ public abstract class InScratchFolder : IDisposable
     }
 
     /// <summary>"alone"; or "openmpi 3" or "mpich 3", perhaps followed by "tcp" or by variables such as IPFC_WINDOW_RANKS=2.</summary>
-    protected static string[] Launch(string how) => how.Split(' ') switch
-    {
-        ["alone", .. var variables] => ["env", .. variables],
-        ["openmpi", var ranks, "tcp"] => [.. Launch($"openmpi {ranks} IPFC_WINDOW_RANKS=1"), "--mca", "pml", "ob1", "--mca", "btl", "self,tcp"],
-        ["mpich", var ranks, "tcp"] => Launch($"mpich {ranks} MPIR_CVAR_NOLOCAL=1 UCX_TLS=tcp,self UCX_NET_DEVICES=lo"),
-        ["openmpi", var ranks, .. var variables] => ["env", .. variables, "mpirun.openmpi", "--oversubscribe", "-n", ranks],
-        ["mpich", var ranks, .. var variables] => ["env", .. variables, "mpiexec.mpich", "-n", ranks],
-        _ => throw new ArgumentException(how),
-    };
+    protected static string[] Launch(string how) =>
+        how.Split(' ') switch
+        {
+            ["alone", .. var variables] => ["env", .. variables],
+            ["openmpi", var ranks, "tcp"] =>
+            [
+                .. Launch($"openmpi {ranks} IPFC_WINDOW_RANKS=1"),
+                "--mca",
+                "pml",
+                "ob1",
+                "--mca",
+                "btl",
+                "self,tcp",
+            ],
+            ["mpich", var ranks, "tcp"] => Launch(
+                $"mpich {ranks} MPIR_CVAR_NOLOCAL=1 UCX_TLS=tcp,self UCX_NET_DEVICES=lo"
+            ),
+            ["openmpi", var ranks, .. var variables] =>
+            [
+                "env",
+                .. variables,
+                "mpirun.openmpi",
+                "--oversubscribe",
+                "-n",
+                ranks,
+            ],
+            ["mpich", var ranks, .. var variables] => ["env", .. variables, "mpiexec.mpich", "-n", ranks],
+            _ => throw new ArgumentException(how),
+        };
 
     protected string At(string path) => Path.Combine(Folder, path);
 
@@ -35,10 +55,17 @@ public abstract class InScratchFolder : IDisposable
     }
 
     /// <summary>The arguments are split at spaces, and @name is the example of that name.</summary>
-    protected Child Start(string arguments, string how = "alone") => new(Folder, [
-        .. Launch(how), Repository.Program,
-        .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word[0] == '@' ? Repository.Example(word[1..]) : word),
-    ]);
+    protected Child Start(string arguments, string how = "alone") =>
+        new(
+            Folder,
+            [
+                .. Launch(how),
+                Repository.Program,
+                .. arguments
+                    .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    .Select(word => word[0] == '@' ? Repository.Example(word[1..]) : word),
+            ]
+        );
 
     protected Outcome Ipfc(string arguments, string how = "alone")
     {
@@ -55,13 +82,17 @@ public abstract class InScratchFolder : IDisposable
     protected Outcome Bash(string script) => Exec("bash", "-euo", "pipefail", "-c", script);
 
     /// <summary>Debian's own Python, which has h5py and VTK.</summary>
-    protected string Python(string script) => Exec("/usr/bin/python3", "-c", "import h5py, numpy as np\n" + script).Expect(0).Output.Trim();
+    protected string Python(string script) =>
+        Exec("/usr/bin/python3", "-c", "import h5py, numpy as np\n" + script).Expect(0).Output.Trim();
 
     protected JsonElement Summary(string run) => JsonElement.Parse(File.ReadAllText(At($"{run}/summary.json")));
 
     protected double Energy(string run) => Summary(run).GetProperty("energy").GetDouble();
 
-    protected string[] Names(string folder) => Directory.Exists(At(folder)) ? [.. Directory.GetFiles(At(folder)).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)] : [];
+    protected string[] Names(string folder) =>
+        Directory.Exists(At(folder))
+            ? [.. Directory.GetFiles(At(folder)).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)]
+            : [];
 
     /// <summary>The same bits in every state and row, and no file too many.</summary>
     protected void AssertSameRun(string expected, string actual)
@@ -79,11 +110,15 @@ public abstract class InScratchFolder : IDisposable
     {
         var differences = new Dictionary<string, System.Numerics.Complex>();
         StateReader.Open(At(first)).Scan((h, value) => differences[string.Join(',', h.ToArray())] = value);
-        StateReader.Open(At(second)).Scan((h, value) =>
-        {
-            var key = string.Join(',', h.ToArray());
-            differences[key] = differences.GetValueOrDefault(key) - value;
-        });
+        StateReader
+            .Open(At(second))
+            .Scan(
+                (h, value) =>
+                {
+                    var key = string.Join(',', h.ToArray());
+                    differences[key] = differences.GetValueOrDefault(key) - value;
+                }
+            );
         return differences.Values.Max(value => value.Magnitude);
     }
 }

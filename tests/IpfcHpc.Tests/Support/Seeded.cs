@@ -14,5 +14,6 @@ internal static class Seeded
     public static Gen<T> OneOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 
     /// <summary>Evenly spread: CsCheck's own doubles favour round and tiny values.</summary>
-    public static Gen<double> Between(double least, double most) => Gen.Int[0, 1_000_000].Select(n => least + (most - least) * n / 1e6);
+    public static Gen<double> Between(double least, double most) =>
+        Gen.Int[0, 1_000_000].Select(n => least + (most - least) * n / 1e6);
 }

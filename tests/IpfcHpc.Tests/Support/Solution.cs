@@ -35,7 +35,8 @@ internal sealed class Solution : IDisposable
     public Complex FirstMode => Coefficient([1, .. new int[Flow.Lattice.Axes - 1]]);
 
     /// <summary>An example, run to its end.</summary>
-    public static Solution Of(string example, params string[] overrides) => new Solution(Repository.Case(example, overrides)).Finish();
+    public static Solution Of(string example, params string[] overrides) =>
+        new Solution(Repository.Case(example, overrides)).Finish();
 
     public Solution Finish(Action? afterStep = null)
     {
@@ -63,7 +64,8 @@ internal sealed class Solution : IDisposable
         return Math.Sqrt(sum);
     }
 
-    public Peaks Peaks(double error) => IpfcHpc.Analysis.Peaks.Of(Flow.Lattice, Flow.Space, Scheme.State, error, int.MaxValue);
+    public Peaks Peaks(double error) =>
+        IpfcHpc.Analysis.Peaks.Of(Flow.Lattice, Flow.Space, Scheme.State, error, int.MaxValue);
 
     public Findings Examine() => Problem.Examine(Scheme.State);
 

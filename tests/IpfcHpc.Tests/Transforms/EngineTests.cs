@@ -50,24 +50,36 @@ public class EngineTests
     [InlineData(8, 8, 48, 32)]
     [InlineData(6, 10, 8, 4, 12)]
     [InlineData(8, 6, 10, 6, 8, 12)]
-    public void AndOnMixedSizes(params int[] size) => AssertClose(Evaluate(size, EngineKind.Fftw), Evaluate(size, EngineKind.Simd), size);
+    public void AndOnMixedSizes(params int[] size) =>
+        AssertClose(Evaluate(size, EngineKind.Fftw), Evaluate(size, EngineKind.Simd), size);
 
     [Fact]
     public void AutoTakesTheVectorEngineWhereItApplies()
     {
         Assert.Equal(EngineKind.Simd, Engines.Choose(EngineKind.Auto, [24, 250, 8]));
         Assert.Equal(EngineKind.Fftw, Engines.Choose(EngineKind.Auto, [24, 14]));
-        Assert.Contains("lattice.size", Assert.Throws<BadInputException>(() => Engines.Choose(EngineKind.Simd, [9, 8])).Message);
+        Assert.Contains(
+            "lattice.size",
+            Assert.Throws<BadInputException>(() => Engines.Choose(EngineKind.Simd, [9, 8])).Message
+        );
     }
 
     private static IEnumerable<int[]> Shapes(Gen<int> sizes, int leastAxes, int count) =>
         sizes.Array[leastAxes, 6].Where(size => size.Max() > 2 && ModeLayout.Product(size) < 2500).Samples(count);
 
-    private static Complex Coefficient(int[] size, ReadOnlySpan<int> h) => ModeNoise.At(7, h) / Math.Sqrt(ModeLayout.Product(size));
+    private static Complex Coefficient(int[] size, ReadOnlySpan<int> h) =>
+        ModeNoise.At(7, h) / Math.Sqrt(ModeLayout.Product(size));
 
-    private static void AssertClose((double Mean, Complex[] Force) expected, (double Mean, Complex[] Force) actual, int[] size) => Assert.True(
-        Math.Abs(expected.Mean - actual.Mean) < 1e-12 && expected.Force.Zip(actual.Force).All(pair => (pair.First - pair.Second).Magnitude < 1e-13),
-        $"on {string.Join('x', size)}, mean N is {actual.Mean} for {expected.Mean}, or N′ differs");
+    private static void AssertClose(
+        (double Mean, Complex[] Force) expected,
+        (double Mean, Complex[] Force) actual,
+        int[] size
+    ) =>
+        Assert.True(
+            Math.Abs(expected.Mean - actual.Mean) < 1e-12
+                && expected.Force.Zip(actual.Force).All(pair => (pair.First - pair.Second).Magnitude < 1e-13),
+            $"on {string.Join('x', size)}, mean N is {actual.Mean} for {expected.Mean}, or N′ differs"
+        );
 
     private static (double Mean, Complex[] Force) Evaluate(int[] size, EngineKind kind, bool dealias = false)
     {
@@ -82,7 +94,11 @@ public class EngineTests
         space.ForEachMode((slot, _) => force.Add(engine.Work.Get(slot)));
 
         // Slots without a mode must be zero, or they would count in every inner product.
-        Assert.Equal(2 * force.Sum(value => value.Magnitude * value.Magnitude), space.Dot(engine.Work, engine.Work), 1e-9);
+        Assert.Equal(
+            2 * force.Sum(value => value.Magnitude * value.Magnitude),
+            space.Dot(engine.Work, engine.Work),
+            1e-9
+        );
         return (mean, [.. force]);
     }
 
@@ -92,16 +108,35 @@ public class EngineTests
         using (var space = new ModeSpace(size, Communicator.Alone, threads: 1))
             space.ForEachMode((_, h) => indices.Add(h.ToArray()));
         var coefficients = indices.ConvertAll(h => Coefficient(size, h));
-        var points = size.Aggregate((double[][])[[]], (earlier, n) => [.. earlier.SelectMany(_ => Enumerable.Range(0, refinement * n), (x, i) => (double[])[.. x, Math.Tau * i / (refinement * n)])]);
+        var points = size.Aggregate(
+            (double[][])
+                [
+                    [],
+                ],
+            (earlier, n) =>
+                [
+                    .. earlier.SelectMany(
+                        _ => Enumerable.Range(0, refinement * n),
+                        (x, i) => (double[])[.. x, Math.Tau * i / (refinement * n)]
+                    ),
+                ]
+        );
 
         var (mean, force) = (0.0, new Complex[indices.Count]);
         foreach (var x in points)
         {
-            var waves = indices.ConvertAll(h => Complex.FromPolarCoordinates(1, h.Zip(x, (index, angle) => index * angle).Sum()));
+            var waves = indices.ConvertAll(h =>
+                Complex.FromPolarCoordinates(1, h.Zip(x, (index, angle) => index * angle).Sum())
+            );
             var phi = waves.Zip(coefficients, (wave, value) => 2 * (wave * value).Real).Sum();
-            mean += (Bulk.Epsilon / 2 * Math.Pow(phi, 2) - Bulk.Alpha / 3 * Math.Pow(phi, 3) + Math.Pow(phi, 4) / 4) / points.Length;
+            mean +=
+                (Bulk.Epsilon / 2 * Math.Pow(phi, 2) - Bulk.Alpha / 3 * Math.Pow(phi, 3) + Math.Pow(phi, 4) / 4)
+                / points.Length;
             for (var i = 0; i < force.Length; i++)
-                force[i] += (Bulk.Epsilon * phi - Bulk.Alpha * phi * phi + phi * phi * phi) * Complex.Conjugate(waves[i]) / points.Length;
+                force[i] +=
+                    (Bulk.Epsilon * phi - Bulk.Alpha * phi * phi + phi * phi * phi)
+                    * Complex.Conjugate(waves[i])
+                    / points.Length;
         }
 
         return (mean, force);

@@ -16,19 +16,39 @@ internal static partial class Expression
 
     private static readonly Dictionary<string, Func<double, double>> Functions = new()
     {
-        ["sin"] = Math.Sin, ["cos"] = Math.Cos, ["tan"] = Math.Tan, ["asin"] = Math.Asin, ["acos"] = Math.Acos, ["atan"] = Math.Atan,
-        ["sinh"] = Math.Sinh, ["cosh"] = Math.Cosh, ["tanh"] = Math.Tanh, ["exp"] = Math.Exp, ["log"] = Math.Log, ["ln"] = Math.Log,
-        ["log10"] = Math.Log10, ["sqrt"] = Math.Sqrt, ["cbrt"] = Math.Cbrt, ["abs"] = Math.Abs, ["floor"] = Math.Floor, ["ceil"] = Math.Ceiling,
+        ["sin"] = Math.Sin,
+        ["cos"] = Math.Cos,
+        ["tan"] = Math.Tan,
+        ["asin"] = Math.Asin,
+        ["acos"] = Math.Acos,
+        ["atan"] = Math.Atan,
+        ["sinh"] = Math.Sinh,
+        ["cosh"] = Math.Cosh,
+        ["tanh"] = Math.Tanh,
+        ["exp"] = Math.Exp,
+        ["log"] = Math.Log,
+        ["ln"] = Math.Log,
+        ["log10"] = Math.Log10,
+        ["sqrt"] = Math.Sqrt,
+        ["cbrt"] = Math.Cbrt,
+        ["abs"] = Math.Abs,
+        ["floor"] = Math.Floor,
+        ["ceil"] = Math.Ceiling,
     };
 
     private static readonly Dictionary<string, Func<double, double, double>> FunctionsOfTwo = new()
     {
-        ["pow"] = Math.Pow, ["atan2"] = Math.Atan2, ["min"] = Math.Min, ["max"] = Math.Max,
+        ["pow"] = Math.Pow,
+        ["atan2"] = Math.Atan2,
+        ["min"] = Math.Min,
+        ["max"] = Math.Max,
     };
 
     /// <exception cref="FormatException">With what is wrong.</exception>
     public static double Evaluate(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var plain) ? plain : Compile(text, 0)([]);
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var plain)
+            ? plain
+            : Compile(text, 0)([]);
 
     /// <summary>A function of x1 … xn.</summary>
     /// <exception cref="FormatException">With what is wrong.</exception>
@@ -41,7 +61,14 @@ internal static partial class Expression
         BracketSignedExponents(tokens);
         try
         {
-            return Build(LogicalExpressionParser.Parse(string.Join(' ', tokens), new LogicalExpressionParserOptions(), CultureInfo.InvariantCulture), leaves);
+            return Build(
+                LogicalExpressionParser.Parse(
+                    string.Join(' ', tokens),
+                    new LogicalExpressionParserOptions(),
+                    CultureInfo.InvariantCulture
+                ),
+                leaves
+            );
         }
         catch (Exception e) when (e is NCalc.Exceptions.NCalcException or InvalidOperationException)
         {
@@ -55,7 +82,10 @@ internal static partial class Expression
         var (tokens, depth) = (new List<string>(), 0);
         foreach (var token in Token().Matches(TextFile.Plain(text).ToLowerInvariant()).Select(match => match.Value))
         {
-            depth += token == "(" ? 1 : token == ")" ? -1 : 0;
+            depth +=
+                token == "(" ? 1
+                : token == ")" ? -1
+                : 0;
             if (depth > DeepestNesting)
                 throw new FormatException($"its brackets are nested deeper than the limit of {DeepestNesting}");
             var unary = tokens is [] or [.., "(" or "," or "+" or "-" or "*" or "/" or "**"];
@@ -63,15 +93,24 @@ internal static partial class Expression
                 tokens[^1] = tokens[^1] == "-" ? "+" : "-";
             else if (token is "^" or "×" or "·")
                 tokens.Add(token == "^" ? "**" : "*");
-            else if (token is "(" or ")" or "," or "+" or "-" or "*" or "/" or "**" || Functions.ContainsKey(token) || FunctionsOfTwo.ContainsKey(token))
+            else if (
+                token is "(" or ")" or "," or "+" or "-" or "*" or "/" or "**"
+                || Functions.ContainsKey(token)
+                || FunctionsOfTwo.ContainsKey(token)
+            )
                 tokens.Add(token);
             else
                 tokens.Add(Named(Leaf(token, variables), leaves));
-            if (tokens[^1] == "+" && (token == "+" ? unary : tokens is [_] or [.., "(" or "," or "*" or "/" or "**", _]))
+            if (
+                tokens[^1] == "+"
+                && (token == "+" ? unary : tokens is [_] or [.., "(" or "," or "*" or "/" or "**", _])
+            )
                 tokens.RemoveAt(tokens.Count - 1);
         }
 
-        return tokens.Count(token => token == "**") <= MostPowers ? tokens : throw new FormatException($"it has more than {MostPowers} powers");
+        return tokens.Count(token => token == "**") <= MostPowers
+            ? tokens
+            : throw new FormatException($"it has more than {MostPowers} powers");
     }
 
     private static string Named(Func<double[], double> leaf, Dictionary<string, Func<double[], double>> leaves)
@@ -85,12 +124,16 @@ internal static partial class Expression
     {
         if (token is ['x', >= '1' and <= '9' and var digit] && digit - '1' < variables)
             return x => x[digit - '1'];
-        var value = token is "pi" or "π" ? Math.PI
+        var value =
+            token is "pi" or "π" ? Math.PI
             : token is "e" ? Math.E
-            : token[0] is '.' or (>= '0' and <= '9') && double.TryParse(token, CultureInfo.InvariantCulture, out var number) ? number
+            : token[0] is '.' or (>= '0' and <= '9')
+            && double.TryParse(token, CultureInfo.InvariantCulture, out var number)
+                ? number
             : throw new FormatException(
-                $"{TextFile.Quote(token)} is unknown. Use numbers, pi, e, {(variables > 0 ? $"x1 to x{variables}, " : "")}+ - * / ^, " +
-                $"and {string.Join(", ", Functions.Keys.Concat(FunctionsOfTwo.Keys))}");
+                $"{TextFile.Quote(token)} is unknown. Use numbers, pi, e, {(variables > 0 ? $"x1 to x{variables}, " : "")}+ - * / ^, "
+                    + $"and {string.Join(", ", Functions.Keys.Concat(FunctionsOfTwo.Keys))}"
+            );
         return _ => value;
     }
 
@@ -102,14 +145,24 @@ internal static partial class Expression
             if (tokens[power] != "**" || tokens[power + 1] != "-")
                 continue;
             var end = power + 2;
-            for (var depth = 0; end < tokens.Count && (depth > 0 || tokens[end] is not (")" or "," or "+" or "-" or "*" or "/")); end++)
-                depth += tokens[end] == "(" ? 1 : tokens[end] == ")" ? -1 : 0;
+            for (
+                var depth = 0;
+                end < tokens.Count && (depth > 0 || tokens[end] is not (")" or "," or "+" or "-" or "*" or "/"));
+                end++
+            )
+                depth +=
+                    tokens[end] == "(" ? 1
+                    : tokens[end] == ")" ? -1
+                    : 0;
             tokens.Insert(end, ")");
             tokens.Insert(power + 1, "(");
         }
     }
 
-    private static Func<double[], double> Build(LogicalExpression node, Dictionary<string, Func<double[], double>> leaves)
+    private static Func<double[], double> Build(
+        LogicalExpression node,
+        Dictionary<string, Func<double[], double>> leaves
+    )
     {
         switch (node)
         {
@@ -128,14 +181,18 @@ internal static partial class Expression
                     BinaryExpressionType.Div => x => left(x) / right(x),
                     _ => x => Math.Pow(left(x), right(x)),
                 };
-            case Function { Parameters.Count: 1 } call when Functions.TryGetValue(call.Identifier.Name, out var function):
+            case Function { Parameters.Count: 1 } call
+                when Functions.TryGetValue(call.Identifier.Name, out var function):
                 var argument = Build(call.Parameters[0], leaves);
                 return x => function(argument(x));
-            case Function { Parameters.Count: 2 } call when FunctionsOfTwo.TryGetValue(call.Identifier.Name, out var function):
+            case Function { Parameters.Count: 2 } call
+                when FunctionsOfTwo.TryGetValue(call.Identifier.Name, out var function):
                 var (first, second) = (Build(call.Parameters[0], leaves), Build(call.Parameters[1], leaves));
                 return x => function(first(x), second(x));
             default:
-                throw new FormatException("a function has the wrong arguments, a * is missing, or a comma stands for a decimal point");
+                throw new FormatException(
+                    "a function has the wrong arguments, a * is missing, or a comma stands for a decimal point"
+                );
         }
     }
 

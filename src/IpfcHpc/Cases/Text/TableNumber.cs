@@ -11,7 +11,8 @@ internal static partial class TableNumber
     public static string JoinUp(string line)
     {
         if (line.AsSpan().ContainsAny("×·*^x"))
-            line = PowerOfTen().Replace(line, match => "e" + string.Concat(match.Groups[1].Value.Select(FromSuperscript)));
+            line = PowerOfTen()
+                .Replace(line, match => "e" + string.Concat(match.Groups[1].Value.Select(FromSuperscript)));
         if (line.AsSpan().ContainsAny('i', 'j'))
             line = SpacedImaginaryPart().Replace(line, "$1$2");
         return line.Contains('(', StringComparison.Ordinal) ? FortranComplex().Replace(line, "$1+$2j") : line;
@@ -19,7 +20,12 @@ internal static partial class TableNumber
 
     public static bool TryReal(ReadOnlySpan<char> cell, out double value) =>
         double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-        || double.TryParse(FortranExponent().Replace(cell.ToString(), "e"), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        || double.TryParse(
+            FortranExponent().Replace(cell.ToString(), "e"),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out value
+        );
 
     /// <summary>a+bj or a+bi, perhaps in brackets.</summary>
     public static bool TryComplex(ReadOnlySpan<char> cell, out Complex value)
@@ -27,13 +33,18 @@ internal static partial class TableNumber
         value = default;
         var match = ComplexNumber().Match(cell.Trim("()").ToString().Replace("+-", "-", StringComparison.Ordinal));
         var re = 0.0;
-        if (!match.Success || (match.Groups[1].Success && !TryReal(match.Groups[1].ValueSpan, out re)) || !TryReal(match.Groups[2].ValueSpan, out var im))
+        if (
+            !match.Success
+            || (match.Groups[1].Success && !TryReal(match.Groups[1].ValueSpan, out re))
+            || !TryReal(match.Groups[2].ValueSpan, out var im)
+        )
             return false;
         value = new Complex(re, im);
         return true;
     }
 
-    private static char FromSuperscript(char c) => "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".IndexOf(c, StringComparison.Ordinal) is >= 0 and var at ? "0123456789-+"[at] : c;
+    private static char FromSuperscript(char c) =>
+        "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺".IndexOf(c, StringComparison.Ordinal) is >= 0 and var at ? "0123456789-+"[at] : c;
 
     [GeneratedRegex(@"(?<=[0-9]) ?[×·*x] ?10(?:\^([-+]?[0-9]+)|(?<1>[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+))")]
     private static partial Regex PowerOfTen();

@@ -11,9 +11,18 @@ internal static partial class TableRow
     {
         if (line.AsSpan().IndexOfAny('#', '!') is >= 0 and var comment)
             line = line[..comment];
-        line = TableNumber.JoinUp(Comment().Replace(TextFile.Plain(line), "")).Replace('[', ' ').Replace(']', ' ').Replace('|', ' ').Trim(' ').TrimEnd(';', ',', ' ', '\t');
+        line = TableNumber
+            .JoinUp(Comment().Replace(TextFile.Plain(line), ""))
+            .Replace('[', ' ')
+            .Replace(']', ' ')
+            .Replace('|', ' ')
+            .Trim(' ')
+            .TrimEnd(';', ',', ' ', '\t');
 
-        var separator = line.Contains(';', StringComparison.Ordinal) ? ';' : SpacedCells().IsMatch(line) ? ' ' : ',';
+        var separator =
+            line.Contains(';', StringComparison.Ordinal) ? ';'
+            : SpacedCells().IsMatch(line) ? ' '
+            : ',';
         var (cells, cell, quoted) = (new List<string>(), new StringBuilder(), false);
         foreach (var c in line + separator)
         {

@@ -25,8 +25,10 @@ internal static class TomlEntries
             var line = text.Split('\n').ElementAtOrDefault((e.Line ?? 1) - 1) ?? "";
             var cause = e.Message.Split('\n')[0].Split(" : ", 3)[^1].Split(" Change ")[0].TrimEnd('.');
             throw new BadInputException(
-                $"{source}:{e.Line}: {TextFile.Quote(line.Trim())} is not valid TOML: {TextFile.Quote(cause)[1..^1]}. " +
-                "Write key = value, with names and expressions in quotes and numbers like 0.5.", e);
+                $"{source}:{e.Line}: {TextFile.Quote(line.Trim())} is not valid TOML: {TextFile.Quote(cause)[1..^1]}. "
+                    + "Write key = value, with names and expressions in quotes and numbers like 0.5.",
+                e
+            );
         }
     }
 
@@ -35,15 +37,21 @@ internal static class TomlEntries
     {
         try
         {
-            if (Flatten($"value = {text}", "--set") is { Count: 1 } entries && entries.TryGetValue("value", out var value))
+            if (
+                Flatten($"value = {text}", "--set") is { Count: 1 } entries
+                && entries.TryGetValue("value", out var value)
+            )
                 return value;
         }
-        catch (Exception e) when (e is TomlException or BadInputException)
-        {
-        }
+        catch (Exception e) when (e is TomlException or BadInputException) { }
 
         var trimmed = text.Trim();
-        return new TomlValue(trimmed is ['[', .. var items, ']'] && items.Count('[') < Expression.DeepestNesting ? Items(items).ConvertAll(Loose) : trimmed, 0);
+        return new TomlValue(
+            trimmed is ['[', .. var items, ']'] && items.Count('[') < Expression.DeepestNesting
+                ? Items(items).ConvertAll(Loose)
+                : trimmed,
+            0
+        );
     }
 
     /// <summary>Splits at the commas outside brackets.</summary>
@@ -53,7 +61,10 @@ internal static class TomlEntries
         for (var i = 0; i <= list.Length; i++)
         {
             var next = i < list.Length ? list[i] : ',';
-            depth += next is '[' or '(' ? 1 : next is ']' or ')' ? -1 : 0;
+            depth +=
+                next is '[' or '(' ? 1
+                : next is ']' or ')' ? -1
+                : 0;
             if (next == ',' && (depth == 0 || i == list.Length))
             {
                 items.Add(list[start..i]);
@@ -75,7 +86,10 @@ internal static class TomlEntries
                 case TomlParseEventKind.StartDocument or TomlParseEventKind.EndDocument:
                     break;
                 case TomlParseEventKind.PropertyName:
-                    (key, line) = (tables.Peek() + parser.GetPropertyName().Trim().ToLowerInvariant(), parser.Current.Span?.Start.Line + 1 ?? line);
+                    (key, line) = (
+                        tables.Peek() + parser.GetPropertyName().Trim().ToLowerInvariant(),
+                        parser.Current.Span?.Start.Line + 1 ?? line
+                    );
                     break;
                 case TomlParseEventKind.StartTable:
                     tables.Push(tables.Count == 0 ? "" : key + ".");
@@ -85,7 +99,9 @@ internal static class TomlEntries
                     break;
                 default:
                     if (!entries.TryAdd(key, Value(parser, line)))
-                        throw new BadInputException($"{source}:{line}: {key} is already set on line {entries[key].Line}. Keep one of the two.");
+                        throw new BadInputException(
+                            $"{source}:{line}: {key} is already set on line {entries[key].Line}. Keep one of the two."
+                        );
                     break;
             }
         }
@@ -111,7 +127,9 @@ internal static class TomlEntries
         }
 
         var items = new List<TomlValue>();
-        while (parser.MoveNext() && parser.Current.Kind is not (TomlParseEventKind.EndArray or TomlParseEventKind.EndTable))
+        while (
+            parser.MoveNext() && parser.Current.Kind is not (TomlParseEventKind.EndArray or TomlParseEventKind.EndTable)
+        )
             items.Add(Value(parser, line));
         return new TomlValue(start.Kind == TomlParseEventKind.StartArray ? items : null, line);
     }

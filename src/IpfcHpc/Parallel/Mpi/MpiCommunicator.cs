@@ -68,7 +68,12 @@ internal sealed unsafe class MpiCommunicator : Communicator
     {
         // Open MPI aligns a window to 8 bytes only.
         var window = Mpi.AllocateWindow(bytes + WindowAlignment, Handle);
-        nint[] blocks = [.. Enumerable.Range(0, Size).Select(rank => (Mpi.WindowStart(window, rank) + WindowAlignment - 1) & -WindowAlignment)];
+        nint[] blocks =
+        [
+            .. Enumerable
+                .Range(0, Size)
+                .Select(rank => (Mpi.WindowStart(window, rank) + WindowAlignment - 1) & -WindowAlignment),
+        ];
         Libc.PreferHugePages((void*)blocks[Rank], bytes);
         NativeMemory.Clear((void*)blocks[Rank], (nuint)bytes);
         Barrier();

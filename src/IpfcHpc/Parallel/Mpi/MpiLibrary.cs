@@ -13,11 +13,22 @@ internal abstract unsafe class MpiLibrary(SharedLibrary library)
     private readonly delegate* unmanaged<nint, double*, int, nint, nint, nint, nint*, int> _reduce =
         (delegate* unmanaged<nint, double*, int, nint, nint, nint, nint*, int>)library["MPI_Iallreduce"];
 
-    private readonly delegate* unmanaged<nint, nint*, int> _barrier =
-        (delegate* unmanaged<nint, nint*, int>)library["MPI_Ibarrier"];
+    private readonly delegate* unmanaged<nint, nint*, int> _barrier = (delegate* unmanaged<nint, nint*, int>)
+        library["MPI_Ibarrier"];
 
-    private readonly delegate* unmanaged<double*, int*, int*, nint, double*, int*, int*, nint, nint, nint*, int> _allToAll =
-        (delegate* unmanaged<double*, int*, int*, nint, double*, int*, int*, nint, nint, nint*, int>)library["MPI_Ialltoallv"];
+    private readonly delegate* unmanaged<
+        double*,
+        int*,
+        int*,
+        nint,
+        double*,
+        int*,
+        int*,
+        nint,
+        nint,
+        nint*,
+        int> _allToAll = (delegate* unmanaged<double*, int*, int*, nint, double*, int*, int*, nint, nint, nint*, int>)
+        library["MPI_Ialltoallv"];
 
     public SharedLibrary Library { get; } = library;
 
@@ -45,11 +56,20 @@ internal abstract unsafe class MpiLibrary(SharedLibrary library)
         Libc.SetDefaultEnvironment("UCX_DEBUG_SIGNO", "0");
 
         const string Variable = "IPFC_MPI_LIBRARY";
-        var library = family == MpiFamily.OpenMpi
-            ? SharedLibrary.Load("Open MPI", Variable, ["libmpi.so.40"], "install openmpi-bin or load your cluster's Open MPI module")
-            : SharedLibrary.Load(
-                "MPICH", Variable, ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12"],
-                "install mpich or load your cluster's MPICH, Intel MPI or MVAPICH module");
+        var library =
+            family == MpiFamily.OpenMpi
+                ? SharedLibrary.Load(
+                    "Open MPI",
+                    Variable,
+                    ["libmpi.so.40"],
+                    "install openmpi-bin or load your cluster's Open MPI module"
+                )
+                : SharedLibrary.Load(
+                    "MPICH",
+                    Variable,
+                    ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12"],
+                    "install mpich or load your cluster's MPICH, Intel MPI or MVAPICH module"
+                );
         return library.Has(OpenMpi.WorldSymbol) ? new OpenMpi(library) : new Mpich(library);
     }
 
@@ -90,9 +110,17 @@ internal abstract unsafe class MpiLibrary(SharedLibrary library)
 
     public nint StartAllToAll(double* send, Route sent, double* receive, Route received, nint communicator)
     {
-        nint request = 0, type = Constants.Double;
-        fixed (int* sendCounts = sent.Counts, sendOffsets = sent.Offsets, counts = received.Counts, offsets = received.Offsets)
-            Check(_allToAll(send, sendCounts, sendOffsets, type, receive, counts, offsets, type, communicator, &request));
+        nint request = 0,
+            type = Constants.Double;
+        fixed (
+            int* sendCounts = sent.Counts,
+                sendOffsets = sent.Offsets,
+                counts = received.Counts,
+                offsets = received.Offsets
+        )
+            Check(
+                _allToAll(send, sendCounts, sendOffsets, type, receive, counts, offsets, type, communicator, &request)
+            );
         return request;
     }
 
@@ -109,15 +137,18 @@ internal abstract unsafe class MpiLibrary(SharedLibrary library)
 
     public nint AllocateWindow(long bytes, nint communicator)
     {
-        nint start, window = 0;
-        var allocate = (delegate* unmanaged<long, int, nint, nint, nint*, nint*, int>)Library["MPI_Win_allocate_shared"];
+        nint start,
+            window = 0;
+        var allocate = (delegate* unmanaged<long, int, nint, nint, nint*, nint*, int>)
+            Library["MPI_Win_allocate_shared"];
         Check(allocate(bytes, 1, Constants.NoInfo, communicator, &start, &window));
         return window;
     }
 
     public nint WindowStart(nint window, int rank)
     {
-        nint start, bytes;
+        nint start,
+            bytes;
         int unit;
         var query = (delegate* unmanaged<nint, int, nint*, int*, nint*, int>)Library["MPI_Win_shared_query"];
         Check(query(window, rank, &bytes, &unit, &start));
@@ -135,4 +166,12 @@ internal abstract unsafe class MpiLibrary(SharedLibrary library)
 
 /// <summary>The handles and constants that differ between the families.</summary>
 internal sealed record MpiConstants(
-    nint World, nint Double, nint Byte, nint Sum, nint Max, nint NoInfo, nint InPlace, int SharedMemory);
+    nint World,
+    nint Double,
+    nint Byte,
+    nint Sum,
+    nint Max,
+    nint NoInfo,
+    nint InPlace,
+    int SharedMemory
+);

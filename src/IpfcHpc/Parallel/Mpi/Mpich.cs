@@ -10,15 +10,24 @@ internal sealed unsafe class Mpich : MpiLibrary
     public Mpich(SharedLibrary library)
         : base(library)
     {
-        NativeLibrary.SetDllImportResolver(
-            typeof(MpiNet).Assembly, (name, _, _) => name.StartsWith("msmpi", StringComparison.Ordinal) ? library.Handle : 0);
+        NativeLibrary.SetDllImportResolver(typeof(MpiNet).Assembly, (name, _, _) =>
+            name.StartsWith("msmpi", StringComparison.Ordinal) ? library.Handle : 0
+        );
     }
 
     public override MpiFamily Family => MpiFamily.Mpich;
 
-    public override MpiConstants Constants { get; } = new(
-        MpiNet.MPI_COMM_WORLD, MpiNet.MPI_DOUBLE, MpiNet.MPI_BYTE, MpiNet.MPI_SUM, MpiNet.MPI_MAX, MpiNet.MPI_INFO_NULL,
-        InPlace: -1, SharedMemory: 1);
+    public override MpiConstants Constants { get; } =
+        new(
+            MpiNet.MPI_COMM_WORLD,
+            MpiNet.MPI_DOUBLE,
+            MpiNet.MPI_BYTE,
+            MpiNet.MPI_SUM,
+            MpiNet.MPI_MAX,
+            MpiNet.MPI_INFO_NULL,
+            InPlace: -1,
+            SharedMemory: 1
+        );
 
     public override void Start()
     {

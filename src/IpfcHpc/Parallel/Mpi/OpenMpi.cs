@@ -7,19 +7,34 @@ internal sealed unsafe class OpenMpi(SharedLibrary library) : MpiLibrary(library
 {
     public const string WorldSymbol = "ompi_mpi_comm_world";
 
-    private readonly delegate* unmanaged<nint*, int*, nint, int> _test =
-        (delegate* unmanaged<nint*, int*, nint, int>)library["MPI_Test"];
+    private readonly delegate* unmanaged<nint*, int*, nint, int> _test = (delegate* unmanaged<nint*, int*, nint, int>)
+        library["MPI_Test"];
 
     public override MpiFamily Family => MpiFamily.OpenMpi;
 
-    public override MpiConstants Constants { get; } = new(
-        library[WorldSymbol], library["ompi_mpi_double"], library["ompi_mpi_byte"], library["ompi_mpi_op_sum"],
-        library["ompi_mpi_op_max"], library["ompi_mpi_info_null"], InPlace: 1, SharedMemory: 0);
+    public override MpiConstants Constants { get; } =
+        new(
+            library[WorldSymbol],
+            library["ompi_mpi_double"],
+            library["ompi_mpi_byte"],
+            library["ompi_mpi_op_sum"],
+            library["ompi_mpi_op_max"],
+            library["ompi_mpi_info_null"],
+            InPlace: 1,
+            SharedMemory: 0
+        );
 
     public override void Start()
     {
         int provided;
-        Check(((delegate* unmanaged<nint, nint, int, int*, int>)Library["MPI_Init_thread"])(0, 0, ThreadFunneled, &provided));
+        Check(
+            ((delegate* unmanaged<nint, nint, int, int*, int>)Library["MPI_Init_thread"])(
+                0,
+                0,
+                ThreadFunneled,
+                &provided
+            )
+        );
     }
 
     public override void Finish() => Check(((delegate* unmanaged<int>)Library["MPI_Finalize"])());
@@ -29,7 +44,8 @@ internal sealed unsafe class OpenMpi(SharedLibrary library) : MpiLibrary(library
 
     public override (int Rank, int Size) Place(nint communicator)
     {
-        int rank, size;
+        int rank,
+            size;
         Check(((delegate* unmanaged<nint, int*, int>)Library["MPI_Comm_rank"])(communicator, &rank));
         Check(((delegate* unmanaged<nint, int*, int>)Library["MPI_Comm_size"])(communicator, &size));
         return (rank, size);
@@ -38,7 +54,14 @@ internal sealed unsafe class OpenMpi(SharedLibrary library) : MpiLibrary(library
     public override nint Split(nint communicator, int colour, int order)
     {
         nint part;
-        Check(((delegate* unmanaged<nint, int, int, nint*, int>)Library["MPI_Comm_split"])(communicator, colour, order, &part));
+        Check(
+            ((delegate* unmanaged<nint, int, int, nint*, int>)Library["MPI_Comm_split"])(
+                communicator,
+                colour,
+                order,
+                &part
+            )
+        );
         return part;
     }
 

@@ -36,10 +36,12 @@ internal sealed unsafe class Hdf5Dataset(Hdf5Handle handle, bool collective) : I
         get
         {
             using var type = Hdf5Handle.From("H5Dget_type", handle);
-            using Utf8 re = new("r"), im = new("i");
+            using Utf8 re = new("r"),
+                im = new("i");
             try
             {
-                return Status("H5Tget_class", type) == Compound && Status("H5Tget_member_index", type, re) != Status("H5Tget_member_index", type, im);
+                return Status("H5Tget_class", type) == Compound
+                    && Status("H5Tget_member_index", type, re) != Status("H5Tget_member_index", type, im);
             }
             catch (Hdf5Exception)
             {
@@ -54,7 +56,8 @@ internal sealed unsafe class Hdf5Dataset(Hdf5Handle handle, bool collective) : I
         if (kind != Hdf5Kind.Complex)
             return Hdf5Handle.From("H5Tcopy", number);
         var type = Hdf5Handle.From("H5Tcreate", Compound, 2 * sizeof(double));
-        using Utf8 re = new("r"), im = new("i");
+        using Utf8 re = new("r"),
+            im = new("i");
         Status("H5Tinsert", type, re, 0, number);
         Status("H5Tinsert", type, im, sizeof(double), number);
         return type;
@@ -98,13 +101,17 @@ internal sealed unsafe class Hdf5Dataset(Hdf5Handle handle, bool collective) : I
     private void Transfer<T>(string function, Hdf5Kind kind, long first, Span<T> values)
         where T : unmanaged
     {
-        const int Union = 1, Collective = 1;
+        const int Union = 1,
+            Collective = 1;
         using var inFile = Hdf5Handle.From("H5Dget_space", handle);
         Status("H5Sselect_none", inFile);
         var boxes = Boxes(Shape, first, values.Length).ToList();
         foreach (var (start, extent) in boxes)
         {
-            fixed (long* starts = start, extents = extent)
+            fixed (
+                long* starts = start,
+                    extents = extent
+            )
                 Status("H5Sselect_hyperslab", inFile, Union, (long)starts, 0, (long)extents, 0);
         }
 

@@ -8,7 +8,9 @@ namespace IpfcHpc.Storage.Hdf5;
 /// <summary>An open HDF5 file.</summary>
 internal sealed unsafe class Hdf5File : IDisposable
 {
-    private const int ReadOnly = 0, ReadWrite = 1, Truncate = 2;
+    private const int ReadOnly = 0,
+        ReadWrite = 1,
+        Truncate = 2;
     private readonly bool _collective;
     private long _id;
 
@@ -41,7 +43,9 @@ internal sealed unsafe class Hdf5File : IDisposable
         Status("H5Pset_fapl_mpio", access, mpi.Handle, mpi.Mpi.Constants.NoInfo);
 
         // MPICH reads the text before a colon as the kind of file system.
-        using var name = new Utf8(mpi.Mpi.Family == MpiFamily.Mpich && path.Contains(':', StringComparison.Ordinal) ? "ufs:" + path : path);
+        using var name = new Utf8(
+            mpi.Mpi.Family == MpiFamily.Mpich && path.Contains(':', StringComparison.Ordinal) ? "ufs:" + path : path
+        );
         return new Hdf5File(Call("H5Fopen", name, ReadWrite, access), collective: true);
     }
 
@@ -54,7 +58,8 @@ internal sealed unsafe class Hdf5File : IDisposable
     /// <summary>Its space in the file is set aside at once, and not filled.</summary>
     public Hdf5Dataset CreateDataset(string name, Hdf5Kind kind, params long[] shape)
     {
-        const int AllocateEarly = 1, NeverFill = 1;
+        const int AllocateEarly = 1,
+            NeverFill = 1;
         using var creation = Hdf5Handle.From("H5Pcreate", Predefined("H5P_CLS_DATASET_CREATE_ID"));
         Status("H5Pset_alloc_time", creation, AllocateEarly);
         Status("H5Pset_fill_time", creation, NeverFill);

@@ -22,7 +22,9 @@ internal static unsafe class Hdf5Library
     {
         get
         {
-            uint major, minor, release;
+            uint major,
+                minor,
+                release;
             Status("H5get_libversion", (long)&major, (long)&minor, (long)&release);
             return $"{major}.{minor}.{release}";
         }
@@ -32,15 +34,19 @@ internal static unsafe class Hdf5Library
     public static long Predefined(string name) => *(long*)Library[name + "_g"];
 
     /// <summary>Calls a function that returns an identifier or a size.</summary>
-    public static long Call(string function, params ReadOnlySpan<long> arguments) => Checked(function, Invoke(Library, function, arguments));
+    public static long Call(string function, params ReadOnlySpan<long> arguments) =>
+        Checked(function, Invoke(Library, function, arguments));
 
     /// <summary>Calls a function that returns an int.</summary>
-    public static int Status(string function, params ReadOnlySpan<long> arguments) => (int)Checked(function, (int)Invoke(Library, function, arguments));
+    public static int Status(string function, params ReadOnlySpan<long> arguments) =>
+        (int)Checked(function, (int)Invoke(Library, function, arguments));
 
     /// <summary>For clean-up after a failure, when the first error is the one to report.</summary>
-    public static void Unchecked(string function, params ReadOnlySpan<long> arguments) => Invoke(Library, function, arguments);
+    public static void Unchecked(string function, params ReadOnlySpan<long> arguments) =>
+        Invoke(Library, function, arguments);
 
-    private static long Checked(string function, long result) => result >= 0 ? result : throw new Hdf5Exception($"{function} failed");
+    private static long Checked(string function, long result) =>
+        result >= 0 ? result : throw new Hdf5Exception($"{function} failed");
 
     private static long Invoke(SharedLibrary library, string function, ReadOnlySpan<long> arguments)
     {
@@ -50,7 +56,15 @@ internal static unsafe class Hdf5Library
         {
             // Thread-safe builds keep this setting for each thread.
             ((delegate* unmanaged<long, nint, nint, int>)library["H5Eset_auto2"])(0, 0, 0);
-            return ((delegate* unmanaged<long, long, long, long, long, long, long, long>)library[function])(a[0], a[1], a[2], a[3], a[4], a[5], a[6]);
+            return ((delegate* unmanaged<long, long, long, long, long, long, long, long>)library[function])(
+                a[0],
+                a[1],
+                a[2],
+                a[3],
+                a[4],
+                a[5],
+                a[6]
+            );
         }
     }
 
@@ -60,17 +74,29 @@ internal static unsafe class Hdf5Library
         Libc.SetDefaultEnvironment("HDF5_USE_FILE_LOCKING", "FALSE");
         var mpi = (World.Join() as MpiCommunicator)?.Mpi;
         bool Suits(SharedLibrary library) =>
-            mpi is null || (library.Has("H5Pset_fapl_mpio") && library.Has("MPI_Init") && library["MPI_Init"] == mpi.Library["MPI_Init"]);
+            mpi is null
+            || (
+                library.Has("H5Pset_fapl_mpio")
+                && library.Has("MPI_Init")
+                && library["MPI_Init"] == mpi.Library["MPI_Init"]
+            );
 
         var flavour = mpi?.Family == MpiFamily.Mpich ? "mpich" : "openmpi";
         string[] builds = mpi is null ? ["_serial", "", "_openmpi", "_mpich"] : ["", "_parallel", $"_{flavour}"];
         string[] versions = [".103", ".200", ".310", ".320", ""];
-        var cure = $"install libhdf5-{flavour}-103-1 (or libhdf5-{flavour}-dev) or load your cluster's {(mpi is null ? "" : "parallel ")}HDF5 module";
+        var cure =
+            $"install libhdf5-{flavour}-103-1 (or libhdf5-{flavour}-dev) or load your cluster's {(mpi is null ? "" : "parallel ")}HDF5 module";
         var library = SharedLibrary.Load(
-            mpi is null ? "HDF5" : $"Parallel HDF5 for {mpi.Version}", "IPFC_HDF5_LIBRARY",
-            builds.SelectMany(build => versions, (build, version) => $"libhdf5{build}.so{version}"), cure, Suits);
+            mpi is null ? "HDF5" : $"Parallel HDF5 for {mpi.Version}",
+            "IPFC_HDF5_LIBRARY",
+            builds.SelectMany(build => versions, (build, version) => $"libhdf5{build}.so{version}"),
+            cure,
+            Suits
+        );
         if (!Suits(library))
-            throw new MachineException($"IPFC_HDF5_LIBRARY names '{library.Name}', which is not a parallel build on {mpi!.Library.Name}. Name one that is, or unset it and {cure}.");
+            throw new MachineException(
+                $"IPFC_HDF5_LIBRARY names '{library.Name}', which is not a parallel build on {mpi!.Library.Name}. Name one that is, or unset it and {cure}."
+            );
 
         // HDF5's own exit handler crashes on a file that a full disk kept from closing.
         ((delegate* unmanaged<int>)library["H5dont_atexit"])();
@@ -87,7 +113,8 @@ internal readonly record struct Hdf5Handle(long Id) : IDisposable
 {
     public static implicit operator long(Hdf5Handle handle) => handle.Id;
 
-    public static Hdf5Handle From(string function, params ReadOnlySpan<long> arguments) => new(Hdf5Library.Call(function, arguments));
+    public static Hdf5Handle From(string function, params ReadOnlySpan<long> arguments) =>
+        new(Hdf5Library.Call(function, arguments));
 
     public void Dispose() => Hdf5Library.Unchecked("H5Idec_ref", Id);
 }

@@ -17,22 +17,37 @@ internal sealed unsafe class FftwTiles : ITiles
 
     /// <summary>Points of a block that exist: all eight, but for the smallest grids.</summary>
     private readonly int _lanes;
-    private readonly long _halfSpectrum, _columnPoints;
-    private readonly NativeBuffer _spectrum, _values;
-    private readonly FftwPlan _toPoints, _toRows, _toReal, _fromReal;
+    private readonly long _halfSpectrum,
+        _columnPoints;
+    private readonly NativeBuffer _spectrum,
+        _values;
+    private readonly FftwPlan _toPoints,
+        _toRows,
+        _toReal,
+        _fromReal;
 
     /// <summary>Places in FFTW's arrays of each row, each column, and each column's −h where FFTW stores that too.</summary>
-    private readonly int[] _rowPlaces, _columnPlaces, _mirrorPlaces;
+    private readonly int[] _rowPlaces,
+        _columnPlaces,
+        _mirrorPlaces;
 
     /// <summary>With a <paramref name="replacement"/>, pass 2 takes its values in place of N′(φ).</summary>
     public FftwTiles(ModeSpace space, Exchange exchange, Quartic bulk, GridFunction? replacement = null)
     {
-        (_layout, _exchange, _bulk, _replacement, _ownsColumnZero) = (space.Layout, exchange, bulk, replacement, space.Ranks.IsRoot);
+        (_layout, _exchange, _bulk, _replacement, _ownsColumnZero) = (
+            space.Layout,
+            exchange,
+            bulk,
+            replacement,
+            space.Ranks.IsRoot
+        );
         var (size, split) = (_layout.Size, _layout.RowAxes);
         int[] half = [.. size[..^1], size[^1] / 2 + 1];
         _lanes = Math.Min(Modes.Count, _layout.RowPoints);
         (_halfSpectrum, _columnPoints) = (ModeLayout.Product(half[split..]), ModeLayout.Product(size[split..]));
-        _spectrum = new NativeBuffer(Math.Max(_layout.RowPoints * Modes.Count, _halfSpectrum * _lanes) * sizeof(Complex));
+        _spectrum = new NativeBuffer(
+            Math.Max(_layout.RowPoints * Modes.Count, _halfSpectrum * _lanes) * sizeof(Complex)
+        );
         _values = new NativeBuffer(_columnPoints * _lanes * sizeof(double));
         _toPoints = FftwPlan.Complex(size[..split], Modes.Count, Spectrum, +1);
         _toRows = FftwPlan.Complex(size[..split], Modes.Count, Spectrum, -1);
@@ -41,8 +56,15 @@ internal sealed unsafe class FftwTiles : ITiles
 
         var h = new int[size.Length];
         int Place(Range axes, int sign) =>
-            Enumerable.Range(0, size.Length).Take(axes).Aggregate(0, (place, i) => place * half[i] + (sign * h[i] + size[i]) % size[i]);
-        (_rowPlaces, _columnPlaces, _mirrorPlaces) = (new int[_layout.Rows], new int[_layout.Columns], new int[_layout.Columns]);
+            Enumerable
+                .Range(0, size.Length)
+                .Take(axes)
+                .Aggregate(0, (place, i) => place * half[i] + (sign * h[i] + size[i]) % size[i]);
+        (_rowPlaces, _columnPlaces, _mirrorPlaces) = (
+            new int[_layout.Rows],
+            new int[_layout.Columns],
+            new int[_layout.Columns]
+        );
         for (var row = 0; row < _layout.Rows; row++)
         {
             _layout.RowIndex(row, h);
@@ -95,7 +117,11 @@ internal sealed unsafe class FftwTiles : ITiles
         for (var column = 0; column < _layout.Columns; column++)
         {
             var re = (double*)_exchange.Block(column / Modes.Count, block) + column % Modes.Count;
-            for (var value = Spectrum + (long)_columnPlaces[column] * _lanes; value < Spectrum + (_columnPlaces[column] + 1L) * _lanes; value++, re += Modes.Doubles)
+            for (
+                var value = Spectrum + (long)_columnPlaces[column] * _lanes;
+                value < Spectrum + (_columnPlaces[column] + 1L) * _lanes;
+                value++, re += Modes.Doubles
+            )
                 (re[0], re[Modes.Count]) = (value->Real, value->Imaginary);
         }
 
@@ -134,7 +160,9 @@ internal sealed unsafe class FftwTiles : ITiles
             {
                 ref var value = ref ((double*)values)[lane];
                 partial += bulk.Value(value);
-                value = weight * (_replacement?.Invoke((block * Modes.Count + lane) * _columnPoints + point) ?? bulk.Slope(value));
+                value =
+                    weight
+                    * (_replacement?.Invoke((block * Modes.Count + lane) * _columnPoints + point) ?? bulk.Slope(value));
             }
 
             sum += partial;

@@ -19,16 +19,27 @@ internal sealed class ColumnPlan
         (SheetLength, Sheets) = (pitch[last], layout.Reach[last] + 1);
         var sheetAxes = Enumerable.Range(first, last - first).ToArray();
 
-        Axes = [.. sheetAxes.Select(axis =>
-        {
-            var lines = AxisPass.Starts(sheetAxes.Where(other => other != axis).Select(other => (other > axis ? layout.Kept(other) : size[other], pitch[other])));
-            return new AxisPass(size[axis], (pitch[axis], lines), (pitch[axis], lines));
-        })];
+        Axes =
+        [
+            .. sheetAxes.Select(axis =>
+            {
+                var lines = AxisPass.Starts(
+                    sheetAxes
+                        .Where(other => other != axis)
+                        .Select(other => (other > axis ? layout.Kept(other) : size[other], pitch[other]))
+                );
+                return new AxisPass(size[axis], (pitch[axis], lines), (pitch[axis], lines));
+            }),
+        ];
 
         // Neighbours on the first sheet axis pair up. With no such axis, the only line pairs with itself.
         CountsLinesTwice = sheetAxes.Length == 0;
         Pointwise = LineKernels.Pointwise(size[last], SheetLength, CountsLinesTwice ? 0 : 1);
-        PairStarts = AxisPass.Starts(Enumerable.Reverse(sheetAxes).Select(axis => axis == first ? (size[axis] / 2, 2) : (size[axis], pitch[axis])));
+        PairStarts = AxisPass.Starts(
+            Enumerable
+                .Reverse(sheetAxes)
+                .Select(axis => axis == first ? (size[axis] / 2, 2) : (size[axis], pitch[axis]))
+        );
 
         var h = new int[size.Length];
         Places = new int[layout.Groups.Items * Modes.Count];

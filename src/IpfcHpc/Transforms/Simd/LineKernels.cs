@@ -28,74 +28,94 @@ internal static class LineKernels
     /// <summary>Even sizes up to 256 with no prime factor above 5.</summary>
     public static bool Supports(int n) => n % 2 == 0 && n <= 256 && (256L * 243 * 125) % n == 0;
 
-    public static Kernel ToPoints(int n, int modeStride, int pointStride) => Get($"ToPoints{n}_{modeStride}_{pointStride}", formula =>
-    {
-        var reach = Lattice.ReachOf(n);
-        var points = Dft.Transform(n, +1, j => 2 * j == n ? default : formula.Load(Area.Source, (j + reach) % n * modeStride));
-        foreach (var x in Dft.Order(n, +1))
-            formula.Store(Area.Target, x * pointStride, points(x));
-    });
+    public static Kernel ToPoints(int n, int modeStride, int pointStride) =>
+        Get($"ToPoints{n}_{modeStride}_{pointStride}", formula =>
+        {
+            var reach = Lattice.ReachOf(n);
+            var points = Dft.Transform(n, +1, j =>
+                2 * j == n ? default : formula.Load(Area.Source, (j + reach) % n * modeStride)
+            );
+            foreach (var x in Dft.Order(n, +1))
+                formula.Store(Area.Target, x * pointStride, points(x));
+        });
 
-    public static Kernel ToModes(int n, int modeStride, int pointStride) => Get($"ToModes{n}_{modeStride}_{pointStride}", formula =>
-    {
-        var reach = Lattice.ReachOf(n);
-        var modes = Dft.Transform(n, -1, x => formula.Load(Area.Source, x * pointStride));
-        foreach (var k in Dft.Order(n, -1).Where(k => 2 * k != n))
-            formula.Store(Area.Target, (k + reach) % n * modeStride, modes(k));
-    });
+    public static Kernel ToModes(int n, int modeStride, int pointStride) =>
+        Get($"ToModes{n}_{modeStride}_{pointStride}", formula =>
+        {
+            var reach = Lattice.ReachOf(n);
+            var modes = Dft.Transform(n, -1, x => formula.Load(Area.Source, x * pointStride));
+            foreach (var k in Dft.Order(n, -1).Where(k => 2 * k != n))
+                formula.Store(Area.Target, (k + reach) % n * modeStride, modes(k));
+        });
 
     /// <summary>
     /// The last axis, in place: two real lines a and b, <paramref name="partner"/> apart and each holding
     /// h = 0 … reach, go to the grid as the one complex line a + ib, through N′, and back. They return doubled.
     /// </summary>
     public static Kernel Pointwise(int n, int stride, int partner) => Get($"Pointwise{n}_{stride}_{partner}", formula =>
-    {
-        var joined = new Dictionary<int, (Pair A, Pair B)>();
-        Pair Joined(int j)
         {
-            var h = Math.Min(j, n - j);
-            if (!joined.TryGetValue(h, out var lines))
-                joined[h] = lines = (formula.Load(Area.Source, h * stride), formula.Load(Area.Source, h * stride + partner));
+            var joined = new Dictionary<int, (Pair A, Pair B)>();
+            Pair Joined(int j)
+            {
+                var h = Math.Min(j, n - j);
+                if (!joined.TryGetValue(h, out var lines))
+                    joined[h] = lines = (
+                        formula.Load(Area.Source, h * stride),
+                        formula.Load(Area.Source, h * stride + partner)
+                    );
 
-            // At h = 0 the tile holds one of each pair of modes, so the field is twice the real part.
-            return j == 0 ? new Pair(2 * lines.A.Re, 2 * lines.B.Re)
-                : j == h ? lines.A + lines.B.TimesI()
-                : lines.A.Conjugate() + lines.B.Conjugate().TimesI();
-        }
+                // At h = 0 the tile holds one of each pair of modes, so the field is twice the real part.
+                return j == 0 ? new Pair(2 * lines.A.Re, 2 * lines.B.Re)
+                    : j == h ? lines.A + lines.B.TimesI()
+                    : lines.A.Conjugate() + lines.B.Conjugate().TimesI();
+            }
 
-        Term Read(Slot slot) => formula.Load(new Place(Area.Scratch, (int)slot));
-        var (squares, cubes, fourths) = (Read(Slot.SumOfSquares), Read(Slot.SumOfCubes), Read(Slot.SumOfFourthPowers));
-        Term Force(Term value)
-        {
-            var phi = formula.Settle(value);
-            var square = phi * phi;
-            (squares, cubes, fourths) = (squares + square, formula.MultiplyAdd(square, phi, cubes), formula.MultiplyAdd(square, square, fourths));
-            return phi * formula.MultiplyAdd(square, Read(Slot.Cubic), formula.MultiplyAdd(phi, Read(Slot.Quadratic), Read(Slot.Linear)));
-        }
+            Term Read(Slot slot) => formula.Load(new Place(Area.Scratch, (int)slot));
+            var (squares, cubes, fourths) = (
+                Read(Slot.SumOfSquares),
+                Read(Slot.SumOfCubes),
+                Read(Slot.SumOfFourthPowers)
+            );
+            Term Force(Term value)
+            {
+                var phi = formula.Settle(value);
+                var square = phi * phi;
+                (squares, cubes, fourths) = (
+                    squares + square,
+                    formula.MultiplyAdd(square, phi, cubes),
+                    formula.MultiplyAdd(square, square, fourths)
+                );
+                return phi
+                    * formula.MultiplyAdd(
+                        square,
+                        Read(Slot.Cubic),
+                        formula.MultiplyAdd(phi, Read(Slot.Quadratic), Read(Slot.Linear))
+                    );
+            }
 
-        var points = Dft.Transform(n, +1, j => 2 * j == n ? default : Joined(j));
-        var modes = Dft.Transform(n, -1, x => new Pair(Force(points(x).Re), Force(points(x).Im)));
-        var done = new Dictionary<int, Pair>();
-        foreach (var k in Dft.Order(n, -1).Where(k => 2 * k != n))
-        {
-            done[k] = modes(k);
-            if (!done.ContainsKey((n - k) % n))
-                continue;
-            var h = Math.Min(k, n - k);
-            var (plus, minus) = (done[h], done[(n - h) % n].Conjugate());
-            formula.Store(Area.Target, h * stride + partner, (minus - plus).TimesI());
-            formula.Store(Area.Target, h * stride, plus + minus);
-        }
+            var points = Dft.Transform(n, +1, j => 2 * j == n ? default : Joined(j));
+            var modes = Dft.Transform(n, -1, x => new Pair(Force(points(x).Re), Force(points(x).Im)));
+            var done = new Dictionary<int, Pair>();
+            foreach (var k in Dft.Order(n, -1).Where(k => 2 * k != n))
+            {
+                done[k] = modes(k);
+                if (!done.ContainsKey((n - k) % n))
+                    continue;
+                var h = Math.Min(k, n - k);
+                var (plus, minus) = (done[h], done[(n - h) % n].Conjugate());
+                formula.Store(Area.Target, h * stride + partner, (minus - plus).TimesI());
+                formula.Store(Area.Target, h * stride, plus + minus);
+            }
 
-        formula.Store(new Place(Area.Scratch, (int)Slot.SumOfSquares), squares);
-        formula.Store(new Place(Area.Scratch, (int)Slot.SumOfCubes), cubes);
-        formula.Store(new Place(Area.Scratch, (int)Slot.SumOfFourthPowers), fourths);
-    });
+            formula.Store(new Place(Area.Scratch, (int)Slot.SumOfSquares), squares);
+            formula.Store(new Place(Area.Scratch, (int)Slot.SumOfCubes), cubes);
+            formula.Store(new Place(Area.Scratch, (int)Slot.SumOfFourthPowers), fourths);
+        });
 
     private static Kernel Get(string name, Action<Formula> write) => Compiled.GetOrAdd(name, _ =>
-    {
-        var formula = new Formula();
-        write(formula);
-        return new Kernel(name, formula, (int)Slot.Count);
-    });
+        {
+            var formula = new Formula();
+            write(formula);
+            return new Kernel(name, formula, (int)Slot.Count);
+        });
 }

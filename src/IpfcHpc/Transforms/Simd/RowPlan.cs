@@ -17,14 +17,27 @@ internal sealed class RowPlan
             pitch[axis] = AxisPass.Padded(pitch[axis + 1] * size[axis + 1]);
         (TileLength, LineLength) = (pitch[0] * size[0], layout.Kept(last));
 
-        Axes = [.. Enumerable.Range(0, last + 1).Reverse().Select(axis =>
-        {
-            var lines = AxisPass.Starts(Enumerable.Range(0, last + 1).Where(other => other != axis)
-                .Select(other => (other < axis ? layout.Kept(other) : size[other], pitch[other])));
-            (int, int[]) InField(int length) => (1, AxisPass.Starts([(lines.Length, length)]));
-            return new AxisPass(
-                size[axis], axis == last ? InField(LineLength) : (pitch[axis], lines), axis == 0 ? InField(size[0]) : (pitch[axis], lines));
-        })];
+        Axes =
+        [
+            .. Enumerable
+                .Range(0, last + 1)
+                .Reverse()
+                .Select(axis =>
+                {
+                    var lines = AxisPass.Starts(
+                        Enumerable
+                            .Range(0, last + 1)
+                            .Where(other => other != axis)
+                            .Select(other => (other < axis ? layout.Kept(other) : size[other], pitch[other]))
+                    );
+                    (int, int[]) InField(int length) => (1, AxisPass.Starts([(lines.Length, length)]));
+                    return new AxisPass(
+                        size[axis],
+                        axis == last ? InField(LineLength) : (pitch[axis], lines),
+                        axis == 0 ? InField(size[0]) : (pitch[axis], lines)
+                    );
+                }),
+        ];
     }
 
     /// <summary>In the order from modes to points.</summary>

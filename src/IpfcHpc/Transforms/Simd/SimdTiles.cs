@@ -28,10 +28,21 @@ internal sealed unsafe class SimdTiles : ITiles
 
     public SimdTiles(ModeSpace space, Exchange exchange, Quartic bulk, RowPlan rows, ColumnPlan columns)
     {
-        (_layout, _exchange, _bulk, _rows, _columns, _ownsColumnZero) = (space.Layout, exchange, bulk, rows, columns, space.Ranks.IsRoot);
+        (_layout, _exchange, _bulk, _rows, _columns, _ownsColumnZero) = (
+            space.Layout,
+            exchange,
+            bulk,
+            rows,
+            columns,
+            space.Ranks.IsRoot
+        );
         _groups = (int)_layout.Groups.Items;
         var tileLength = Math.Max(rows.TileLength, columns.TileLength);
-        var slots = rows.Axes.Concat(columns.Axes).Select(axis => axis.ScratchSlots).Append(columns.Pointwise.ScratchSlots).Max();
+        var slots = rows
+            .Axes.Concat(columns.Axes)
+            .Select(axis => axis.ScratchSlots)
+            .Append(columns.Pointwise.ScratchSlots)
+            .Max();
         _memory = new NativeBuffer((long)tileLength * Modes.Bytes + slots * sizeof(Lanes));
         _tile = (Modes*)_memory.Start;
         _scratch = (Lanes*)(_tile + tileLength);
@@ -49,7 +60,8 @@ internal sealed unsafe class SimdTiles : ITiles
     {
         var (axes, length) = (_rows.Axes, _rows.LineLength);
         var first = axes[0];
-        Modes* group = _exchange.Work.Start + at, to = axes.Length == 1 ? group : _tile;
+        Modes* group = _exchange.Work.Start + at,
+            to = axes.Length == 1 ? group : _tile;
         for (var line = 0; line < first.ModeStarts.Length; line++)
         {
             load.Run(at + line * length, length, ref sums);
@@ -65,7 +77,8 @@ internal sealed unsafe class SimdTiles : ITiles
     {
         var (axes, length) = (_rows.Axes, _rows.LineLength);
         var last = axes[0];
-        Modes* group = _exchange.Work.Start + at, from = axes.Length == 1 ? group : _tile;
+        Modes* group = _exchange.Work.Start + at,
+            from = axes.Length == 1 ? group : _tile;
         for (var axis = axes.Length - 1; axis > 0; axis--)
             axes[axis].AllToModes(axis == axes.Length - 1 ? group : _tile, _tile, _scratch);
 
@@ -117,11 +130,15 @@ internal sealed unsafe class SimdTiles : ITiles
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ThroughLastAxis()
     {
-        _scratch[(int)Slot.SumOfSquares] = _scratch[(int)Slot.SumOfCubes] = _scratch[(int)Slot.SumOfFourthPowers] = default;
+        _scratch[(int)Slot.SumOfSquares] =
+            _scratch[(int)Slot.SumOfCubes] =
+            _scratch[(int)Slot.SumOfFourthPowers] =
+                default;
         foreach (var start in _columns.PairStarts)
             _columns.Pointwise.Run(_tile + start, _tile + start, _scratch);
 
-        var sum = _bulk.Epsilon / 2 * Sums.Across(_scratch[(int)Slot.SumOfSquares])
+        var sum =
+            _bulk.Epsilon / 2 * Sums.Across(_scratch[(int)Slot.SumOfSquares])
             - _bulk.Alpha / 3 * Sums.Across(_scratch[(int)Slot.SumOfCubes])
             + Sums.Across(_scratch[(int)Slot.SumOfFourthPowers]) / 4;
         return (_columns.CountsLinesTwice ? 0.5 : 1) * _weight * sum;

@@ -24,7 +24,12 @@ internal static class Dft
         var second = new Func<int, Pair>?[n1];
         return k =>
         {
-            first ??= [.. Enumerable.Range(0, n2).Select(j2 => All(n1, sign, j1 => x((n2 * j1 + (coprime ? n1 : 1) * j2) % n)))];
+            first ??=
+            [
+                .. Enumerable
+                    .Range(0, n2)
+                    .Select(j2 => All(n1, sign, j1 => x((n2 * j1 + (coprime ? n1 : 1) * j2) % n))),
+            ];
             var k1 = k % n1;
             second[k1] ??= Transform(n2, sign, j2 => coprime ? first[j2][k1] : Turn(first[j2][k1], sign * j2 * k1, n));
             return second[k1]!(coprime ? k % n2 : k / n1);
@@ -40,9 +45,13 @@ internal static class Dft
         var inner = Order(n2, sign);
 
         // Groups k₁ and −k₁ side by side: a real transform needs outputs k and −k together.
-        return [.. Enumerable.Range(0, n)
-            .OrderBy(k => Math.Min(2 * (k % n1), 2 * (n1 - k % n1) + 1))
-            .ThenBy(k => Array.IndexOf(inner, Coprime(n1, n2) ? k % n2 : k / n1))];
+        return
+        [
+            .. Enumerable
+                .Range(0, n)
+                .OrderBy(k => Math.Min(2 * (k % n1), 2 * (n1 - k % n1) + 1))
+                .ThenBy(k => Array.IndexOf(inner, Coprime(n1, n2) ? k % n2 : k / n1)),
+        ];
     }
 
     private static Pair[] All(int n, int sign, Func<int, Pair> x)
@@ -74,7 +83,10 @@ internal static class Dft
         var n = x.Length;
         if (n == 2)
             return [x[0] + x[1], x[0] - x[1]];
-        var halves = Enumerable.Range(1, n / 2).Select(j => (J: j, Even: x[j] + x[n - j], Odd: x[j] - x[n - j])).ToArray();
+        var halves = Enumerable
+            .Range(1, n / 2)
+            .Select(j => (J: j, Even: x[j] + x[n - j], Odd: x[j] - x[n - j]))
+            .ToArray();
         var y = new Pair[n];
         y[0] = halves.Aggregate(x[0], (sum, half) => sum + half.Even);
         for (var k = 1; 2 * k < n; k++)
@@ -103,7 +115,14 @@ internal static class Dft
     {
         var (quadrant, rest) = Math.DivRem(4 * ((power % n + n) % n), n);
         var angle = Math.Min(rest, n - rest) / (2.0 * n);
-        var (cos, sin) = 2 * rest <= n ? (double.CosPi(angle), double.SinPi(angle)) : (double.SinPi(angle), double.CosPi(angle));
-        return quadrant switch { 0 => (cos, sin), 1 => (-sin, cos), 2 => (-cos, -sin), _ => (sin, -cos) };
+        var (cos, sin) =
+            2 * rest <= n ? (double.CosPi(angle), double.SinPi(angle)) : (double.SinPi(angle), double.CosPi(angle));
+        return quadrant switch
+        {
+            0 => (cos, sin),
+            1 => (-sin, cos),
+            2 => (-cos, -sin),
+            _ => (sin, -cos),
+        };
     }
 }

@@ -36,7 +36,10 @@ internal readonly record struct Term(Formula? Formula, int Step, double Factor)
 
     public static Term operator *(double factor, Term a) => a with { Factor = factor * a.Factor };
 
-    public static Term operator +(Term a, Term b) => a.IsZero ? b : b.IsZero ? a : a.Formula!.Sum(a, b);
+    public static Term operator +(Term a, Term b) =>
+        a.IsZero ? b
+        : b.IsZero ? a
+        : a.Formula!.Sum(a, b);
 
     public static Term operator -(Term a, Term b) => a + -1 * b;
 
@@ -74,7 +77,8 @@ internal sealed class Formula
     public void Store(Place place, Term value) => Steps.Add(new Step(Operation.Store, [Plain(value)], place));
 
     /// <summary>The complex value at <paramref name="index"/>: its real vector, then its imaginary one.</summary>
-    public Pair Load(Area area, int index) => new(Load(new Place(area, 2 * index)), Load(new Place(area, 2 * index + 1)));
+    public Pair Load(Area area, int index) =>
+        new(Load(new Place(area, 2 * index)), Load(new Place(area, 2 * index + 1)));
 
     public void Store(Area area, int index, Pair value)
     {
@@ -112,7 +116,9 @@ internal sealed class Formula
     private static bool SameSize(double a, double b) => Math.Abs(Math.Abs(a) - Math.Abs(b)) <= 4e-16 * Math.Abs(a);
 
     private int Plain(Term a) =>
-        a.IsZero ? Constant(0) : a.Factor > 0 && SameSize(a.Factor, 1) ? a.Step : Append(Operation.Multiply, a.Step, Constant(a.Factor)).Step;
+        a.IsZero ? Constant(0)
+        : a.Factor > 0 && SameSize(a.Factor, 1) ? a.Step
+        : Append(Operation.Multiply, a.Step, Constant(a.Factor)).Step;
 
     private int Constant(double value)
     {

@@ -35,7 +35,8 @@ internal sealed unsafe class Kernel
         var allocation = new RegisterAllocator(formula, VectorUnit.Registers, reservedSlots);
         ScratchSlots = allocation.ScratchSlots;
         Operations = allocation.Parts.Sum(part => part.Count(instruction => instruction.Operation > Operation.Store));
-        _constants = (Lanes*)NativeMemory.AlignedAlloc((nuint)(formula.Constants.Count * sizeof(Lanes)), (nuint)sizeof(Lanes));
+        _constants = (Lanes*)
+            NativeMemory.AlignedAlloc((nuint)(formula.Constants.Count * sizeof(Lanes)), (nuint)sizeof(Lanes));
         for (var i = 0; i < formula.Constants.Count; i++)
             new Span<double>(_constants + i, Modes.Count).Fill(formula.Constants[i]);
         _code = Driver(name, allocation.Parts.ConvertAll(part => Method(name, part))).CreateDelegate<Code>(this);
@@ -105,16 +106,18 @@ internal sealed unsafe class Kernel
         return method;
     }
 
-    private static MethodInfo Function(Operation operation) => operation switch
-    {
-        Operation.Add => Add,
-        Operation.Subtract => Subtract,
-        Operation.Multiply => Multiply,
-        Operation.MultiplySubtract => MultiplySubtract ?? MultiplyAdd,
-        _ => MultiplyAdd,
-    };
+    private static MethodInfo Function(Operation operation) =>
+        operation switch
+        {
+            Operation.Add => Add,
+            Operation.Subtract => Subtract,
+            Operation.Multiply => Multiply,
+            Operation.MultiplySubtract => MultiplySubtract ?? MultiplyAdd,
+            _ => MultiplyAdd,
+        };
 
-    private static void Address(ILGenerator il, Place place) => Address(il, (int)place.Area, checked(place.Offset * sizeof(Lanes)));
+    private static void Address(ILGenerator il, Place place) =>
+        Address(il, (int)place.Area, checked(place.Offset * sizeof(Lanes)));
 
     private static void Address(ILGenerator il, int argument, int bytes)
     {

@@ -40,7 +40,10 @@ internal sealed class RegisterAllocator
         {
             if (_steps[i].Operation != Operation.Store && _uses[i].Count == 0)
                 continue;
-            if (_steps[i] is { Operation: Operation.Load } load && (load.Place.Area != Area.Source || _uses[i].Last() < firstOverwrite))
+            if (
+                _steps[i] is { Operation: Operation.Load } load
+                && (load.Place.Area != Area.Source || _uses[i].Last() < firstOverwrite)
+            )
                 _homes[i] = load.Place;
             Translate(i);
             if (Parts[^1].Count >= InstructionsPerPart)
@@ -49,7 +52,10 @@ internal sealed class RegisterAllocator
     }
 
     /// <summary>The methods of the kernel. They pass values on through the scratch area.</summary>
-    public List<List<Instruction>> Parts { get; } = [[]];
+    public List<List<Instruction>> Parts { get; } =
+    [
+        [],
+    ];
 
     public int ScratchSlots { get; private set; }
 
@@ -75,7 +81,10 @@ internal sealed class RegisterAllocator
             return;
         }
 
-        var inputs = step.Operation == Operation.Load ? [Operand.At(step.Place)] : Array.ConvertAll(step.Inputs, input => _locations[input]);
+        var inputs =
+            step.Operation == Operation.Load
+                ? [Operand.At(step.Place)]
+                : Array.ConvertAll(step.Inputs, input => _locations[input]);
         var finished = step.Inputs.Where(input => _uses[input].Dequeue() >= 0 && _uses[input].Count == 0).ToList();
         foreach (var input in finished.Where(input => _locations[input].Register >= 0))
             _holders[_locations[input].Register] = -1;
@@ -106,7 +115,9 @@ internal sealed class RegisterAllocator
     private void MoveOut(int register)
     {
         var value = _holders[register];
-        _locations[value] = Operand.At(_homes[value] ?? new Place(Area.Scratch, _freeSlots.TryPop(out var slot) ? slot : ScratchSlots++));
+        _locations[value] = Operand.At(
+            _homes[value] ?? new Place(Area.Scratch, _freeSlots.TryPop(out var slot) ? slot : ScratchSlots++)
+        );
         if (_homes[value] is null)
             Parts[^1].Add(new Instruction(Operation.Store, _locations[value], [new Operand(register)]));
         _holders[register] = -1;

@@ -25,9 +25,12 @@ internal sealed record VectorUnit(Type Vector, Type Functions, int Bits)
         : Fma.IsSupported ? typeof(Fma).GetMethod(nameof(Fma.MultiplySubtract), [Vector, Vector, Vector])
         : null;
 
-    public MethodInfo Function(string name) => name == nameof(Vector512.MultiplyAddEstimate)
-        ? Functions.GetMethod(name, [Vector, Vector, Vector])!
-        : Functions.GetMember(name).Cast<MethodInfo>()
-            .First(method => method.GetParameters().All(parameter => parameter.ParameterType.IsGenericType))
-            .MakeGenericMethod(typeof(double));
+    public MethodInfo Function(string name) =>
+        name == nameof(Vector512.MultiplyAddEstimate)
+            ? Functions.GetMethod(name, [Vector, Vector, Vector])!
+            : Functions
+                .GetMember(name)
+                .Cast<MethodInfo>()
+                .First(method => method.GetParameters().All(parameter => parameter.ParameterType.IsGenericType))
+                .MakeGenericMethod(typeof(double));
 }
