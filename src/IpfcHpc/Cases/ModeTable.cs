@@ -73,11 +73,20 @@ internal sealed class ModeTable
     private static bool IsNumber(string cell) =>
         TableNumber.TryReal(cell.Replace(',', '.'), out _) || TableNumber.TryComplex(cell, out _);
 
+    /// <summary>Mostly words. A line that opens with a mode's indices is a row, however badly it goes on.</summary>
+    private bool IsTitle(List<string> cells)
+    {
+        var words = string.Join(' ', cells).Split([' ', ',', '\t'], StringSplitOptions.RemoveEmptyEntries);
+        if (words.Take(_axes).All(IsNumber) && words.Count(IsNumber) > _axes)
+            return false;
+        return cells.Count == 1 || 2 * cells.Count(IsNumber) <= cells.Count(cell => cell.Length > 0);
+    }
+
     private bool ReadLine(List<string> cells, int line, bool started)
     {
         if (cells.TrueForAll(cell => cell.AsSpan().Trim("-=:_").IsEmpty))
             return false;
-        if (!started && (cells.Count == 1 || 2 * cells.Count(IsNumber) <= cells.Count(cell => cell.Length > 0)))
+        if (!started && IsTitle(cells))
         {
             (_header, _columns) = (string.Join(' ', cells), NamedColumns(cells) ?? _columns);
             return false;

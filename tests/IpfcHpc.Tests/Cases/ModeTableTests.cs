@@ -37,6 +37,8 @@ public class ModeTableTests : InScratchFolder
     [InlineData("1 0 NaN 0", "not finite")]
     [InlineData("1 0 5% 0", "not a number")]
     [InlineData("1 0 0.5 0.1\n-1 0 0.5 0.1", "disagrees")]
+    [InlineData("h1,h2,re,im\n1,0,about 0.5,0\n2,0,0.5,0", ":2:")]
+    [InlineData("1 0 0.5 or a little more\n2 0 0.5 0", ":1:")]
     [InlineData("only words", "no rows")]
     public void WhatIsAmbiguousOrWrongIsRefusedWithItsLine(string table, string cause) =>
         Assert.Contains(cause, Assert.Throws<BadInputException>(() => Read(table)).Message);

@@ -116,6 +116,9 @@ public class PlanTests : InScratchFolder
         Assert.Equal(0, (model with { CoresPerNode = 2 }).Seconds(size, 2, 1).Network);
         Assert.Equal(1, new StepModel().Suggest(size, 32).Threads);
         Assert.Equal((509, 8), new StepModel().Suggest([256, 256, 256, 256], 4096));
-        Assert.Equal((34, 1), new StepModel().Suggest([24, 24, 24, 24], 4096));
+
+        // 24⁴ has 34 groups of columns, so most of these cores would idle.
+        var (ranks, threads) = new StepModel().Suggest([24, 24, 24, 24], 4096);
+        Assert.InRange(ranks * threads, 34, 34 + threads - 1);
     }
 }

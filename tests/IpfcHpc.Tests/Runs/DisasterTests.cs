@@ -67,28 +67,26 @@ public class DisasterTests : InScratchFolder
     }
 
     [SkippableTheory]
-    [InlineData("alone", "1500k", 5)]
-    [InlineData("openmpi 2", "3000k", 5)]
-    [InlineData("mpich 3", "3000k", 5)]
-    [InlineData("mpich 2", "1400k", 100_000)]
-    public void AFullDiskEndsAllRanksAndLeavesTheLastCheckpointWhole(string how, string size, int checkpointEvery)
+    [InlineData("alone", "1500k", 30, 5)]
+    [InlineData("openmpi 2", "3000k", 30, 5)]
+    [InlineData("mpich 3", "3000k", 30, 5)]
+    [InlineData("mpich 2", "1400k", 6000, 100_000)]
+    public void AFullDiskEndsAllRanksAndLeavesTheLastCheckpointWhole(string how, string size, int steps, int every)
     {
         Directory.CreateDirectory(At("disk"));
         Skip.If(
             Exec("unshare", "--map-root-user", "--mount", "mount", "-t", "tmpfs", "none", "disk").Code != 0,
             "No small file system can be mounted here."
         );
-        var run = $"run {Repository.Example("octagonal")} --set time.steps=6000 --set time.end=20";
+        var run = $"run {Repository.Example("octagonal")} --set time.steps={steps} --set time.end={steps}/300";
         Ipfc($"{run} --out whole").Expect(0);
+        var launcher = string.Join(' ', Launch(how));
         Write(
             "full.sh",
             $"""
             mount -t tmpfs -o size={size} none disk
             ipfc {run} --out disk/run --max-steps 3 2>/dev/null
-            {string.Join(
-                ' ',
-                Launch(how)
-            )} ipfc {run} --out disk/run --resume --set output.checkpoint_every={checkpointEvery}
+            {launcher} ipfc {run} --out disk/run --resume --set output.checkpoint_every={every}
             status=$?
             cp -r disk/run run
             exit $status

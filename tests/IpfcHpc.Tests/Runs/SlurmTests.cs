@@ -68,14 +68,17 @@ public class SlurmTests : InScratchFolder
             """
             ipfc example skew > skew.toml
             ipfc example octagonal > octagonal.toml
+
+            # Slurm's shortest limit is a minute, so let most of it pass first.
+            { salloc --time=1 -n 2 bash -c 'sleep 54; srun --mpi=pmi2 ipfc run octagonal.toml --set time.end=1e5 --set time.steps=1e8 --out limited' ||
+              echo "exit $?"; } &>limited.log &
             ipfc run skew.toml --out alone
             srun --mpi=pmix -n 3 ipfc run skew.toml --out pmix
             srun --mpi=pmi2 -n 3 ipfc run skew.toml --out pmi2
             srun --mpi=none -n 2 ipfc run skew.toml --out none 2>&1 || echo "exit $?"
             srun --mpi=pmi2 -n 1 --cpus-per-task=1 ipfc run octagonal.toml --set lattice.size=24 --out one-core
-
-            # Slurm's shortest limit is a minute, so let most of it pass first.
-            salloc --time=1 -n 2 bash -c 'sleep 54; srun --mpi=pmi2 ipfc run octagonal.toml --set time.end=1e5 --set time.steps=1e8 --out limited' 2>&1 || echo "exit $?"
+            wait
+            cat limited.log
             """
         );
         AssertSameRun("alone", "pmix");

@@ -79,7 +79,7 @@ public class StationaryTests : InScratchFolder
     public void AChosenBasisConvergesInSpaceSooner()
     {
         using var small = Solution.Of("lifshitz-petrich", "lattice.basis=auto", "lattice.size=16");
-        using var large = Solution.Of("lifshitz-petrich", "lattice.basis=auto", "lattice.size=40");
+        using var large = Solution.Of("lifshitz-petrich", "lattice.basis=auto", "lattice.size=32");
         Assert.Equal(-15.974863239179, small.Energy, 2e-7);
         Assert.Equal(-15.974863239179, large.Energy, 1e-10);
     }
