@@ -44,12 +44,21 @@ internal static class AnswerBenchmark
         Measure("SAV/CN + SDC, 24⁴", 3, () => FiveScales("", 24, 96, "--threads 1 --set time.scheme=sav-cn-sdc"));
         Measure("Adaptive ETDRK4, 24⁴", 3, () => Ipfc("", $"{Adaptive} --set lattice.size=24 lattice.basis=identity"));
         Measure("Adaptive ETDRK4, 12⁴, chosen basis", 7, () => Ipfc("", Adaptive));
+    }
 
-        var outside = Median(7, () =>
-            Ipfc("", "examples/five-scales.toml") is var timing ? timing.ProcessSeconds - timing["stepping_seconds"] : 0
-        );
-        Console.WriteLine(
-            $"\nThe five-scale example, without a launcher, spends {Units.Duration(outside)} outside stepping."
-        );
+    /// <summary>The energies of the history's rows count as outside stepping, so it is timed without them too.</summary>
+    public static void StartUp()
+    {
+        Header("The five-scale example, without a launcher", "Outside stepping");
+        foreach (var (name, every) in new[] { ("As it is", 1), ("With only the first and last rows of history", 256) })
+        {
+            double Outside()
+            {
+                var timing = Ipfc("", $"examples/five-scales.toml --set output.history_every={every}");
+                return timing.ProcessSeconds - timing["stepping_seconds"];
+            }
+
+            Row(name, Units.Duration(Median(9, Outside)));
+        }
     }
 }

@@ -24,9 +24,7 @@ internal static unsafe class LimitBenchmark
 
     public static void Run()
     {
-        var peak = Median(5, () =>
-            Vector512.IsHardwareAccelerated ? InstructionsPerSecond<Wide>() : InstructionsPerSecond<Native>()
-        );
+        var peak = MultiplyAddsPerSecond();
         Console.WriteLine(
             $"One core does {peak / 1e9:0.0} billion multiply-adds of eight doubles a second, with {VectorUnit.Current.Bits}-bit vectors.\n"
         );
@@ -98,61 +96,27 @@ internal static unsafe class LimitBenchmark
         });
     }
 
-    /// <summary>Twelve independent chains hide the latency.</summary>
-    private static double InstructionsPerSecond<T>()
-        where T : struct, IChain<T>
+    /// <summary>A kernel of nothing but x ← x y + y, in twelve independent chains that hide the latency.</summary>
+    private static double MultiplyAddsPerSecond()
     {
-        const int Rounds = 50_000_000;
-        T a = T.Of(1),
-            b = T.Of(2),
-            c = T.Of(3),
-            d = T.Of(4),
-            e = T.Of(5),
-            f = T.Of(6),
-            g = T.Of(7),
-            h = T.Of(8),
-            i = T.Of(9),
-            j = T.Of(10),
-            k = T.Of(11),
-            l = T.Of(12);
-        var (half, started) = (T.Of(0.5), Stopwatch.GetTimestamp());
-        for (var round = 0; round < Rounds; round++)
+        const int Calls = 300_000;
+        var formula = new Formula();
+        Term[] x = [.. Enumerable.Range(0, 12).Select(chain => formula.Load(new Place(Area.Source, chain)))];
+        var y = formula.Load(new Place(Area.Source, x.Length));
+        for (var step = 0; step < 100 * x.Length; step++)
+            x[step % x.Length] = formula.MultiplyAdd(x[step % x.Length], y, y);
+        foreach (var (chain, value) in x.Index())
+            formula.Store(new Place(Area.Target, chain), value);
+
+        var kernel = new Kernel("MultiplyAdds", formula, reservedSlots: 0);
+        using var memory = new NativeBuffer(x.Length * Modes.Bytes);
+        using var scratch = new NativeBuffer(kernel.ScratchSlots * Modes.Bytes);
+        return Median(5, () =>
         {
-            (a, b, c, d, e, f) = (a.Next(half), b.Next(half), c.Next(half), d.Next(half), e.Next(half), f.Next(half));
-            (g, h, i, j, k, l) = (g.Next(half), h.Next(half), i.Next(half), j.Next(half), k.Next(half), l.Next(half));
-        }
-
-        // Every chain has converged to 1, so this counts their lanes, and keeps them from being optimised away.
-        var lanes = a.Next(b).Next(c).Next(d).Next(e).Next(f).Next(g).Next(h).Next(i).Next(j).Next(k).Next(l).Sum();
-        return lanes / Modes.Count * Rounds / Stopwatch.GetElapsedTime(started).TotalSeconds;
-    }
-
-    private interface IChain<T>
-        where T : IChain<T>
-    {
-        static abstract T Of(double value);
-
-        /// <summary>x y + y.</summary>
-        T Next(T y);
-
-        double Sum();
-    }
-
-    private readonly record struct Wide(Vector512<double> X) : IChain<Wide>
-    {
-        public static Wide Of(double value) => new(Vector512.Create(value));
-
-        public Wide Next(Wide y) => new(Vector512.MultiplyAddEstimate(X, y.X, y.X));
-
-        public double Sum() => Vector512.Sum(X);
-    }
-
-    private readonly record struct Native(Vector<double> X) : IChain<Native>
-    {
-        public static Native Of(double value) => new(Vector.Create(value));
-
-        public Native Next(Native y) => new(Vector.MultiplyAddEstimate(X, y.X, y.X));
-
-        public double Sum() => Vector.Sum(X);
+            var clock = Stopwatch.StartNew();
+            for (var call = 0; call < Calls; call++)
+                kernel.Run((Modes*)memory.Start, (Modes*)memory.Start, (Vector512<double>*)scratch.Start);
+            return (double)Calls * kernel.Operations / clock.Elapsed.TotalSeconds;
+        });
     }
 }

@@ -69,7 +69,7 @@ internal static unsafe class NetworkBenchmark
 
         var (small, large) = (Seconds(1), Seconds(LargeMessage));
         if (ranks.IsRoot)
-            Console.WriteLine($"{small} {large}");
+            Libc.Print(1, $"{small} {large}");
         return 0;
     }
 }

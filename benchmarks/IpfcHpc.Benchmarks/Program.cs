@@ -8,6 +8,7 @@ var parts = new OrderedDictionary<string, Action>
 {
     ["steps"] = () => StepBenchmark.AgainstYardstick([24, 32, 48], rounds: 7),
     ["answer"] = AnswerBenchmark.Run,
+    ["start"] = AnswerBenchmark.StartUp,
     ["limits"] = LimitBenchmark.Run,
     ["threads"] = StepBenchmark.SecondCore,
     ["network"] = NetworkBenchmark.Run,

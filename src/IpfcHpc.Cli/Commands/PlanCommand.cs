@@ -42,7 +42,7 @@ internal sealed class PlanCommand : SolverCommand
     [Option(
         "point-time",
         MetaValue = "NS",
-        HelpText = "One core's time for a SAV/CN step, per grid point. Default: 6."
+        HelpText = "One core's time for a SAV/CN step, per grid point. Default: 12."
     )]
     public double PointTime { get; set; } = Usual.SecondsPerPoint * 1e9;
 

@@ -17,7 +17,7 @@ internal sealed record StepModel
     private const double PointwiseShare = 0.5;
 
     /// <summary>One core's time for a SAV/CN step, per grid point, on grids far beyond its caches.</summary>
-    public double SecondsPerPoint { get; init; } = 6e-9;
+    public double SecondsPerPoint { get; init; } = 12e-9;
 
     /// <summary>What one message costs its rank.</summary>
     public double LatencySeconds { get; init; } = 2e-6;

@@ -6,6 +6,8 @@ namespace IpfcHpc.Platform;
 /// <summary>The few Linux calls that .NET does not offer.</summary>
 internal static unsafe partial class Libc
 {
+    private const int ReadOnlyCloseOnExec = 0x80000;
+
     private const int WouldBlock = 11;
     private const int NotSupported = 95;
 
@@ -49,11 +51,18 @@ internal static unsafe partial class Libc
     /// <summary>Flushes a file, or a folder's list of names, to the disk.</summary>
     public static void Sync(string path)
     {
-        const int ReadOnlyCloseOnExec = 0x80000,
-            CannotBeSynced = 22;
+        const int CannotBeSynced = 22;
         using var file = Open(path, ReadOnlyCloseOnExec);
         if (fsync(Descriptor(file)) != 0 && Marshal.GetLastPInvokeError() != CannotBeSynced)
             throw new IOException($"{Marshal.GetLastPInvokeErrorMessage()} : '{path}'");
+    }
+
+    /// <summary>Asks the disk to begin on what has been written, without waiting. It is only a hint.</summary>
+    public static void StartSync(string path)
+    {
+        const int WriteDirtyPages = 2;
+        using var file = new SafeFileHandle(open(path, ReadOnlyCloseOnExec, 0), ownsHandle: true);
+        _ = sync_file_range(Descriptor(file), 0, 0, WriteDirtyPages);
     }
 
     /// <summary>Opens a file for <see cref="TryLock"/>, without the locks that .NET would take itself.</summary>
@@ -112,6 +121,9 @@ internal static unsafe partial class Libc
 
     [LibraryImport("libc", SetLastError = true)]
     private static partial nint write(int file, byte* bytes, nint count);
+
+    [LibraryImport("libc")]
+    private static partial int sync_file_range(int file, long offset, long bytes, uint flags);
 
     [LibraryImport("libc")]
     private static partial int isatty(int file);

@@ -9,6 +9,9 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
     public const int OwnFields = 2 * Memory + 1;
     private const int Memory = 8;
 
+    /// <summary>As a share of φ. Longer steps jump over barriers, into other minima than the one below the start.</summary>
+    private const double LongestStep = 0.2;
+
     /// <summary>The latest changes of φ and of W, in a ring.</summary>
     private readonly Field[] _steps = flow.Space.NewFields(Memory),
         _changes = flow.Space.NewFields(Memory);
@@ -25,6 +28,10 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
 
     public override IReadOnlyDictionary<string, double> SavedNumbers =>
         new Dictionary<string, double> { ["pairs"] = _pairs };
+
+    /// <summary>A hundredth of the patterns' scale. Without it, φ = 0 could be neither reached nor left.</summary>
+    private double SmallAmplitude =>
+        0.01 * (Math.Abs(Flow.Parameters.Alpha) + Math.Sqrt(Math.Abs(Flow.Parameters.Epsilon)) + 1e-3);
 
     protected override bool Iterate()
     {
@@ -45,6 +52,10 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
         Space.Combine(1, Trial, -1, State, _steps[newest]);
         Space.Combine(1, TrialGradient, -1, Gradient, _changes[newest]);
         _curvatures[newest] = Space.Dot(_steps[newest], _changes[newest]);
+
+        // A step that was cut short may end where the energy curves downwards, which BFGS cannot model.
+        if (!(_curvatures[newest] > 0))
+            _pairs = 0;
         return Accept(trial);
     }
 
@@ -80,7 +91,8 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
     private Measures? SearchLine()
     {
         var slope = Space.Dot(Gradient, _direction);
-        var (shortest, longest, length) = (0.0, double.PositiveInfinity, 1.0);
+        var limit = LongestStep * (Space.Norm(State) + SmallAmplitude) / Space.Norm(_direction);
+        var (shortest, longest, length) = (0.0, double.PositiveInfinity, Math.Min(1, limit));
         for (var attempt = 0; attempt < 60 && slope < 0; attempt++)
         {
             var trial = Try(length, _direction);
@@ -88,11 +100,11 @@ internal sealed class Lbfgs(GradientFlow flow, RelaxSpec settings) : StationaryS
             var lower = trial.Energy.Total <= Current.Energy.Total + 1e-4 * length * slope + Current.Energy.Rounding;
             if (!lower || newSlope > -0.9 * slope)
                 longest = length;
-            else if (newSlope < 0.9 * slope)
+            else if (newSlope < 0.9 * slope && length < limit)
                 shortest = length;
             else
                 return trial;
-            length = double.IsFinite(longest) ? (shortest + longest) / 2 : 2 * length;
+            length = double.IsFinite(longest) ? (shortest + longest) / 2 : Math.Min(2 * length, limit);
         }
 
         return null;

@@ -64,8 +64,8 @@ internal sealed unsafe class SpectrumWriter : IDisposable
     public static long BufferBytes(ModeLayout layout, int ranks) =>
         3L * RowsPerPiece(layout, ranks) * RowLength(layout) * sizeof(Complex);
 
-    /// <summary>Returns the checksum. Collective.</summary>
-    public ulong Write(Field field, Hdf5Dataset dataset)
+    /// <summary>Calls <paramref name="pieceWritten"/> after each round, and returns the checksum. Collective.</summary>
+    public ulong Write(Field field, Hdf5Dataset dataset, Action pieceWritten)
     {
         var (checksum, lineLength) = (0UL, _layout.Size[^1] / 2 + 1);
         var (sent, received) = (new Route(_ranks.Size), new Route(_ranks.Size));
@@ -82,6 +82,7 @@ internal sealed unsafe class SpectrumWriter : IDisposable
             var piece = Assemble(rows);
             checksum += SpectrumChecksum.Of(piece, lineLength, first * (_rowLength / lineLength));
             dataset.Write(Hdf5Kind.Complex, first * _rowLength, piece);
+            pieceWritten();
         }
 
         return _ranks.WrappingSum(checksum);
@@ -128,32 +129,51 @@ internal sealed unsafe class SpectrumWriter : IDisposable
         return row;
     }
 
+    /// <summary>A group at a time, so that the field is read in order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Pack(Field field, long firstFileRow, long endFileRow)
     {
-        var next = (Complex*)_sent.Start;
-        var (first, end) = _layout.ColumnsOf(_ranks.Rank);
-        for (var fileRow = firstFileRow; fileRow < endFileRow; fileRow++)
-        {
-            var row = RowOf(fileRow);
-            for (var local = 0; local < end - first; local++)
-            {
-                var (column, slot) = (
-                    first + local,
-                    (long)(local / Modes.Count) * _layout.GroupStride * Modes.Count + local % Modes.Count
-                );
-                var value = row < 0 ? 0 : field.Get(slot + (long)row * Modes.Count);
-                var mirror =
-                    row < 0 || column >= _mirroredColumns
-                        ? 0
-                        : Complex.Conjugate(field.Get(slot + (_layout.Rows - 1L - row) * Modes.Count));
+        var rows = new int[endFileRow - firstFileRow];
+        for (var i = 0; i < rows.Length; i++)
+            rows[i] = RowOf(firstFileRow + i);
 
-                // In column 0 one of the two is stored and the other is zero.
-                *next++ = Canonical(column == 0 ? value + mirror : value);
-                if (column > 0 && column < _mirroredColumns)
-                    *next++ = Canonical(mirror);
+        var (first, end) = _layout.ColumnsOf(_ranks.Rank);
+        var (share, packed) = (Share(_ranks.Rank), 0L);
+        for (var start = first; start < end; start += Modes.Count)
+        {
+            var (group, width) = (_layout.Slot(_ranks.Rank, 0, start), 0L);
+            for (var i = 0; i < rows.Length; i++)
+            {
+                var target = (Complex*)_sent.Start + (long)i * share + packed;
+                width = PackRow(field, group, rows[i], start, Math.Min(Modes.Count, end - start), target) - target;
             }
+
+            packed += width;
         }
+    }
+
+    /// <summary>One row of a group's columns. Returns the place after the last value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Complex* PackRow(Field field, long group, int row, int firstColumn, int columns, Complex* next)
+    {
+        var (slot, mirrorSlot) = (group + (long)row * Modes.Count, group + (_layout.Rows - 1L - row) * Modes.Count);
+        for (var lane = 0; lane < columns; lane++)
+        {
+            var value = row < 0 ? default : field.Get(slot + lane);
+            if (firstColumn + lane >= _mirroredColumns)
+            {
+                *next++ = Canonical(value);
+                continue;
+            }
+
+            // In column 0 one of the two is stored and the other is zero.
+            var mirror = row < 0 ? default : Complex.Conjugate(field.Get(mirrorSlot + lane));
+            if (firstColumn + lane > 0)
+                *next++ = Canonical(value);
+            *next++ = Canonical(firstColumn + lane > 0 ? mirror : value + mirror);
+        }
+
+        return next;
     }
 
     /// <summary>The piece's Nyquist entries are never written, and stay zero.</summary>

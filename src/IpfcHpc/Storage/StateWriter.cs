@@ -38,7 +38,7 @@ internal static class StateWriter
                 foreach (var (name, field) in datasets)
                 {
                     using var dataset = file.OpenDataset(name);
-                    checksums[name] = writer.Write(field, dataset);
+                    checksums[name] = writer.Write(field, dataset, () => Libc.StartSync(partial));
                 }
 
                 file.Close();

@@ -75,6 +75,24 @@ public class StationaryTests : InScratchFolder
         AssertSixDigits([0.480651, 0.426216], solution.Examine().RingAmplitudes);
     }
 
+    /// <summary>Six modes of amplitude a have F = 3εa² − 4αa³ + 45a⁴/2. The start is on the side of a > 0.</summary>
+    [Theory]
+    [InlineData(-0.6, 1.5)]
+    [InlineData(-0.2, 2)]
+    [InlineData(0, 1.5)]
+    [InlineData(0.2, 2.5)]
+    public void TheMinimumIsTheOneBelowTheStart(double epsilon, double alpha)
+    {
+        var a = (alpha + Math.Sqrt(alpha * alpha - 15 * epsilon)) / 15;
+        using var solution = Solution.Of(
+            "phase-hexagonal",
+            $"model.epsilon={epsilon}",
+            $"model.alpha={alpha}",
+            "model.c=1e9"
+        );
+        Assert.Equal(a * a * (3 * epsilon - 4 * alpha * a + 22.5 * a * a), solution.Energy, 1e-9);
+    }
+
     [Fact]
     public void AChosenBasisConvergesInSpaceSooner()
     {

@@ -27,11 +27,13 @@ public class StudyTests : InScratchFolder
         var rows = File.ReadAllLines(At("alone/sweep.csv")).Skip(1).Select(line => line.Split(',')).ToList();
         Assert.Equal(24, rows.Count);
         var lowest = rows.Where(row => row[6] == "true").ToDictionary(row => $"{row[1]} {row[2]}", row => row[5]);
+
+        // The 12-fold state beats the uniform one up to ε ≈ 0.09 α², so at ε = 0.6 only for the larger α.
         Assert.Equal(
-            ["lamellar", "hexagonal", "12-fold", "uniform"],
-            "-1 0.25;-1 3;0.1 3;0.6 3".Split(';').Select(point => lowest[point])
+            ["lamellar", "hexagonal", "12-fold", "12-fold", "uniform"],
+            "-1 0.25;-1 3;0.1 3;0.6 3;0.6 0.25".Split(';').Select(point => lowest[point])
         );
-        Assert.Equal("uniform", rows.Single(row => row is ["phase-12-fold", "0.6", "3", ..])[5]);
+        Assert.Equal("uniform", rows.Single(row => row is ["phase-12-fold", "0.6", "0.25", ..])[5]);
         Assert.True(File.Exists(At("alone/phase-diagram.png")));
 
         Ipfc($"{Phases} --out spread --max-steps 5", "openmpi 2").Expect(75);
