@@ -109,9 +109,20 @@ internal sealed class PlanCommand : SolverCommand
                     ? Units.Duration(steps * transforms * (compute + network))
                     : null,
             ],
-            ["suggested", Layout(suggested.Ranks, suggested.Threads)]
+            ["suggested", Layout(suggested.Ranks, suggested.Threads)],
+            ["faster still", OneNodeIfFaster(spec, model, suggested)]
         );
         return ExitCode.Done;
+    }
+
+    /// <summary>Only the user knows whether a node has the memory.</summary>
+    private static string? OneNodeIfFaster(CaseSpec spec, StepModel model, (int Ranks, int Threads) suggested)
+    {
+        var (compute, network) = model.Seconds(spec.Lattice.Size, suggested.Ranks, suggested.Threads);
+        if (network == 0 || model.Seconds(spec.Lattice.Size, model.CoresPerNode, 1).Compute >= compute + network)
+            return null;
+        var bytes = new MemoryPlan(spec, model.CoresPerNode, 1, sendsMessages: false).Bytes(spec.SchemeFields().All);
+        return $"one node, which needs no network, if it has {Units.Bytes(bytes * model.CoresPerNode)}";
     }
 
     private static string Layout(int ranks, int threads) =>

@@ -103,6 +103,14 @@ public class PlanTests : InScratchFolder
     }
 
     [Fact]
+    public void ItSaysWhereOneNodeBeatsSeveral()
+    {
+        const string Plan = "plan @five-scales --set lattice.size=128 --ranks 512";
+        Assert.Contains("one node", Ipfc($"{Plan} --bandwidth 1").Expect(0).Output);
+        Assert.DoesNotContain("one node", Ipfc($"{Plan} --bandwidth 1000").Expect(0).Output);
+    }
+
+    [Fact]
     public void TheModelCountsWhatCrossesTheNetwork()
     {
         int[] size = [64, 64, 64, 64];
