@@ -34,7 +34,8 @@ public class SlurmTests : InScratchFolder
               scancel --signal=USR1 $target "$job"
               restarts=$((restarts + 1))
               await '[[ $(field $job Restarts) == $restarts && $(field $job JobState) == PENDING ]]'
-              scontrol update jobid="$job" StartTime=now
+              # Skip Slurm's two-minute delay. It fails a job that starts in the second in which it was stopped.
+              scontrol update jobid="$job" StartTime=now+2
             done
             await '[[ $(field $job JobState) == COMPLETED ]]'
             cat "slurm-$job.out"
