@@ -108,7 +108,7 @@ internal static unsafe class LimitBenchmark
         foreach (var (chain, value) in x.Index())
             formula.Store(new Place(Area.Target, chain), value);
 
-        var kernel = new Kernel("MultiplyAdds", formula, reservedSlots: 0);
+        var kernel = new Kernel("MultiplyAdds", formula, reservedSlots: 0, Lookahead.None);
         using var memory = new NativeBuffer(x.Length * Modes.Bytes);
         using var scratch = new NativeBuffer(kernel.ScratchSlots * Modes.Bytes);
         return Median(5, () =>

@@ -33,18 +33,19 @@ internal sealed class GradientFlow
     /// <summary>
     /// One evaluation, with one reduction. <paramref name="load"/> puts φ into <see cref="Work"/>, and
     /// <paramref name="use"/> finds N′(φ) there. Both ride on the transform's own passes over memory.
+    /// If both read L and one field, name that as <paramref name="bothRead"/>: it only makes them faster.
     /// </summary>
-    public Totals Evaluate<TLoad, TUse>(TLoad load, TUse use)
+    public Totals Evaluate<TLoad, TUse>(TLoad load, TUse use, Field? bothRead = null)
         where TLoad : struct, ISweep
-        where TUse : struct, ISweep
-    {
-        Evaluations++;
-        return _engine.Evaluate(SweepCall.Of(ref load), SweepCall.Of(ref use));
-    }
+        where TUse : struct, ISweep => Evaluate(CallOf(ref load, bothRead), CallOf(ref use, bothRead));
 
     /// <summary>An evaluation at φ, whose first sum is ⟨φ, Lφ⟩: see <see cref="Energy.Of"/>.</summary>
     public Totals EvaluateAt<TUse>(Field phi, TUse use)
-        where TUse : struct, ISweep => Evaluate(new Loading(L, phi, Work), use);
+        where TUse : struct, ISweep
+    {
+        var load = new Loading(L, phi, Work);
+        return Evaluate(CallOf(ref load, phi), SweepCall.Of(ref use));
+    }
 
     /// <summary>Puts W(φ) = Lφ + N′(φ) into <paramref name="gradient"/>, and returns the energy of φ.</summary>
     public Energy Gradient(Field phi, Field gradient) =>
@@ -54,8 +55,17 @@ internal sealed class GradientFlow
     public Energy EnergyOf(Field phi)
     {
         var load = new Loading(L, phi, Work);
-        return Energy.Of(_engine.Evaluate(SweepCall.Of(ref load), null));
+        return Energy.Of(_engine.Evaluate(CallOf(ref load, phi), null));
     }
+
+    private Totals Evaluate(SweepCall load, SweepCall use)
+    {
+        Evaluations++;
+        return _engine.Evaluate(load, use);
+    }
+
+    private SweepCall CallOf<T>(ref T sweep, Field? read)
+        where T : struct, ISweep => SweepCall.Of(ref sweep) with { Reads = read is null ? null : (read, L) };
 
     private readonly struct Loading(Diagonal l, Field phi, Field work) : ISweep
     {

@@ -54,6 +54,9 @@ internal sealed class ModeLayout
 
     public long GridPoints => Product(Size);
 
+    /// <summary>Whether a step's fields are too large to stay in a core's caches, so that fetching ahead pays.</summary>
+    public bool OutgrowsCaches => GridPoints >= 1 << 19;
+
     /// <summary>The slabs of the spectrum.</summary>
     public Partition Groups { get; }
 

@@ -45,6 +45,9 @@ internal readonly unsafe struct SweepCall
         _sweep = sweep;
     }
 
+    /// <summary>A field and a diagonal that the sweep reads besides the work field, for an engine to fetch ahead.</summary>
+    public (Field Field, Diagonal Diagonal)? Reads { get; init; }
+
     /// <param name="sweep">A local variable that outlives the call.</param>
     public static SweepCall Of<T>(ref T sweep)
         where T : struct, ISweep => new(&Loop<T>, Unsafe.AsPointer(ref sweep));

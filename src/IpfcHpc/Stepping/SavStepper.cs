@@ -57,7 +57,7 @@ internal sealed class SavStepper(GradientFlow flow, double c1)
     {
         var products = new ResolventProducts(flow.L, _phi, flow.Work, tau);
         var (mixed, square, _, bulk) = _pendingTau is { } previous
-            ? flow.Evaluate(new Update(flow.L, _phi, flow.Work, flow.Work, previous, Ratio), products)
+            ? flow.Evaluate(new Update(flow.L, _phi, flow.Work, flow.Work, previous, Ratio), products, _phi)
             : flow.Evaluate(new Copying(_midpoint, flow.Work), products);
 
         var f1 = bulk + c1;

@@ -68,6 +68,9 @@ internal sealed unsafe class Exchange : IDisposable
     /// <summary>All-to-alls in each direction; 0 where all ranks share one window.</summary>
     public int Pieces { get; }
 
+    /// <summary>Where block 0 of each group lies, or would lie if it were this rank's.</summary>
+    public ReadOnlySpan<nint> Groups => _groups;
+
     /// <summary>One of this rank's blocks, in any group: eight points by eight columns.</summary>
     public Modes* Block(int group, int block) => (Modes*)_groups[group] + (long)block * Modes.Count;
 

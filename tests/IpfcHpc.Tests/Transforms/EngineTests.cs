@@ -53,6 +53,16 @@ public class EngineTests
     public void AndOnMixedSizes(params int[] size) =>
         AssertClose(Evaluate(size, EngineKind.Fftw), Evaluate(size, EngineKind.Simd), size);
 
+    [Theory]
+    [InlineData(96, 80, 72)]
+    [InlineData(30, 32, 24, 24)]
+    [InlineData(10, 8, 10, 10, 10, 8)]
+    public void AndOnGridsLargeEnoughToFetchAhead(params int[] size)
+    {
+        Assert.True(new ModeLayout(size, ranks: 1).OutgrowsCaches);
+        AssertClose(Evaluate(size, EngineKind.Fftw), Evaluate(size, EngineKind.Simd), size);
+    }
+
     [Fact]
     public void AutoTakesTheVectorEngineWhereItApplies()
     {

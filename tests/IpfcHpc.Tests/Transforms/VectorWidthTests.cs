@@ -17,8 +17,9 @@ public class VectorWidthTests : InScratchFolder
         Ipfc("run @five-scales --out five", how).Expect(0);
         Assert.Equal(-0.656902841179776, Energy("five"), 1e-10);
 
+        // Large enough for the kernels to fetch ahead.
         const string Mixed =
-            "run @icosahedral --set lattice.size=[4,6,10,8,4,12] --set initial.noise=0.1 --set time.scheme=etdrk4 --set time.steps=8";
+            "run @icosahedral --set lattice.size=[6,10,10,8,10,12] --set initial.noise=0.1 --set time.scheme=etdrk4 --set time.steps=8";
         Ipfc($"{Mixed} --out simd", how).Expect(0);
         Ipfc($"{Mixed} --out fftw --engine fftw").Expect(0);
         Assert.InRange(Distance("simd/final.h5", "fftw/final.h5"), 0, 1e-14);

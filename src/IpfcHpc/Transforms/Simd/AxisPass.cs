@@ -5,11 +5,16 @@ using IpfcHpc.Transforms.Simd.Generator;
 namespace IpfcHpc.Transforms.Simd;
 
 /// <summary>The transforms along one axis of a tile: a kernel each way, and where each line starts on either side.</summary>
-internal sealed unsafe class AxisPass(int size, (int Stride, int[] Starts) modes, (int Stride, int[] Starts) points)
+internal sealed unsafe class AxisPass(
+    int size,
+    (int Stride, int[] Starts) modes,
+    (int Stride, int[] Starts) points,
+    Lookahead lookahead
+)
 {
-    public Kernel ToPoints { get; } = LineKernels.ToPoints(size, modes.Stride, points.Stride);
+    public Kernel ToPoints { get; } = LineKernels.ToPoints(size, modes.Stride, points.Stride, lookahead);
 
-    public Kernel ToModes { get; } = LineKernels.ToModes(size, modes.Stride, points.Stride);
+    public Kernel ToModes { get; } = LineKernels.ToModes(size, modes.Stride, points.Stride, lookahead);
 
     public int[] ModeStarts { get; } = modes.Starts;
 

@@ -28,18 +28,21 @@ internal sealed class ColumnPlan
                         .Where(other => other != axis)
                         .Select(other => (other > axis ? layout.Kept(other) : size[other], pitch[other]))
                 );
-                return new AxisPass(size[axis], (pitch[axis], lines), (pitch[axis], lines));
+                return new AxisPass(size[axis], (pitch[axis], lines), (pitch[axis], lines), Lookahead.None);
             }),
         ];
 
         // Neighbours on the first sheet axis pair up. With no such axis, the only line pairs with itself.
         CountsLinesTwice = sheetAxes.Length == 0;
-        Pointwise = LineKernels.Pointwise(size[last], SheetLength, CountsLinesTwice ? 0 : 1);
         PairStarts = AxisPass.Starts(
             Enumerable
                 .Reverse(sheetAxes)
                 .Select(axis => axis == first ? (size[axis] / 2, 2) : (size[axis], pitch[axis]))
         );
+
+        GroupsAhead = layout.OutgrowsCaches ? (int)((layout.Groups.Items - 1) / PairStarts.Length + 1) : 0;
+        var blocks = new Lookahead([.. Enumerable.Repeat(Modes.Count * Modes.Bytes, GroupsAhead)]);
+        Pointwise = LineKernels.Pointwise(size[last], SheetLength, CountsLinesTwice ? 0 : 1, blocks);
 
         var h = new int[size.Length];
         Places = new int[layout.Groups.Items * Modes.Count];
@@ -64,6 +67,9 @@ internal sealed class ColumnPlan
     public AxisPass[] Axes { get; }
 
     public Kernel Pointwise { get; }
+
+    /// <summary>Each call of <see cref="Pointwise"/> fetches the next block of so many groups.</summary>
+    public int GroupsAhead { get; }
 
     public int[] PairStarts { get; }
 

@@ -28,8 +28,8 @@ internal static class LineKernels
     /// <summary>Even sizes up to 256 with no prime factor above 5.</summary>
     public static bool Supports(int n) => n % 2 == 0 && n <= 256 && (256L * 243 * 125) % n == 0;
 
-    public static Kernel ToPoints(int n, int modeStride, int pointStride) =>
-        Get($"ToPoints{n}_{modeStride}_{pointStride}", formula =>
+    public static Kernel ToPoints(int n, int modeStride, int pointStride, Lookahead lookahead) =>
+        Get($"ToPoints{n}_{modeStride}_{pointStride}", lookahead, formula =>
         {
             var reach = Lattice.ReachOf(n);
             var points = Dft.Transform(n, +1, j =>
@@ -39,8 +39,8 @@ internal static class LineKernels
                 formula.Store(Area.Target, x * pointStride, points(x));
         });
 
-    public static Kernel ToModes(int n, int modeStride, int pointStride) =>
-        Get($"ToModes{n}_{modeStride}_{pointStride}", formula =>
+    public static Kernel ToModes(int n, int modeStride, int pointStride, Lookahead lookahead) =>
+        Get($"ToModes{n}_{modeStride}_{pointStride}", lookahead, formula =>
         {
             var reach = Lattice.ReachOf(n);
             var modes = Dft.Transform(n, -1, x => formula.Load(Area.Source, x * pointStride));
@@ -52,7 +52,8 @@ internal static class LineKernels
     /// The last axis, in place: two real lines a and b, <paramref name="partner"/> apart and each holding
     /// h = 0 … reach, go to the grid as the one complex line a + ib, through N′, and back. They return doubled.
     /// </summary>
-    public static Kernel Pointwise(int n, int stride, int partner) => Get($"Pointwise{n}_{stride}_{partner}", formula =>
+    public static Kernel Pointwise(int n, int stride, int partner, Lookahead lookahead) =>
+        Get($"Pointwise{n}_{stride}_{partner}", lookahead, formula =>
         {
             var joined = new Dictionary<int, (Pair A, Pair B)>();
             Pair Joined(int j)
@@ -112,10 +113,11 @@ internal static class LineKernels
             formula.Store(new Place(Area.Scratch, (int)Slot.SumOfFourthPowers), fourths);
         });
 
-    private static Kernel Get(string name, Action<Formula> write) => Compiled.GetOrAdd(name, _ =>
+    private static Kernel Get(string name, Lookahead lookahead, Action<Formula> write) =>
+        Compiled.GetOrAdd(name + lookahead, _ =>
         {
             var formula = new Formula();
             write(formula);
-            return new Kernel(name, formula, (int)Slot.Count);
+            return new Kernel(name + lookahead, formula, (int)Slot.Count, lookahead);
         });
 }

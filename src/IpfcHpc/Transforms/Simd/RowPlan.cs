@@ -1,4 +1,5 @@
 using IpfcHpc.Spectral;
+using IpfcHpc.Transforms.Simd.Generator;
 
 namespace IpfcHpc.Transforms.Simd;
 
@@ -17,6 +18,12 @@ internal sealed class RowPlan
             pitch[axis] = AxisPass.Padded(pitch[axis + 1] * size[axis + 1]);
         (TileLength, LineLength) = (pitch[0] * size[0], layout.Kept(last));
 
+        // A line of the sweep's field and diagonal; or a line of the work field's points.
+        Lookahead Ahead(int axis) =>
+            axis == last ? new Lookahead(LineLength * Modes.Bytes, LineLength * Modes.Bytes / 2)
+            : axis == 0 ? new Lookahead(size[0] * Modes.Bytes)
+            : Lookahead.None;
+
         Axes =
         [
             .. Enumerable
@@ -34,7 +41,8 @@ internal sealed class RowPlan
                     return new AxisPass(
                         size[axis],
                         axis == last ? InField(LineLength) : (pitch[axis], lines),
-                        axis == 0 ? InField(size[0]) : (pitch[axis], lines)
+                        axis == 0 ? InField(size[0]) : (pitch[axis], lines),
+                        layout.OutgrowsCaches ? Ahead(axis) : Lookahead.None
                     );
                 }),
         ];

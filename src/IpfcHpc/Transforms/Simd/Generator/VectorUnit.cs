@@ -19,6 +19,9 @@ internal sealed record VectorUnit(Type Vector, Type Functions, int Bits)
     /// <summary>Registers for a kernel's values. The rest hold operands on their way from memory.</summary>
     public static int Registers => (Avx512F.IsSupported || AdvSimd.Arm64.IsSupported ? 32 : 16) - 3;
 
+    /// <summary>Asks for a cache line without waiting for it, where there is such an instruction.</summary>
+    public static MethodInfo? Prefetch => Sse.IsSupported ? typeof(Sse).GetMethod(nameof(Sse.Prefetch0)) : null;
+
     /// <summary>a b − c in one instruction, where there is one. The runtime does not fold a negation into a multiply-add.</summary>
     public MethodInfo? MultiplySubtract =>
         Bits == 512 ? typeof(Avx512F).GetMethod(nameof(Avx512F.FusedMultiplySubtract), [Vector, Vector, Vector])
