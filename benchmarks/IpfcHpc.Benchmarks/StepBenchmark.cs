@@ -41,6 +41,26 @@ internal static class StepBenchmark
         );
     }
 
+    /// <summary>The yardstick has only four dimensions, so the FFTW engine stands in for it.</summary>
+    public static void EnginesInSixDimensions()
+    {
+        Header("Grid", "FFTW engine", "Vector engine", "Ratio");
+        foreach (var size in new[] { 12, 16 })
+        {
+            var run = $"examples/icosahedral.toml --set lattice.size={size} output.history_every=1e9 --threads 1";
+            var pairs = Enumerable
+                .Range(0, 3)
+                .Select(_ => (Fftw: Ipfc("", $"{run} --engine fftw").Step, Simd: Ipfc("", $"{run} --engine simd").Step))
+                .ToList();
+            Row(
+                $"{size}⁶",
+                Units.Duration(pairs.Select(pair => pair.Fftw).Median()),
+                Units.Duration(pairs.Select(pair => pair.Simd).Median()),
+                $"{pairs.Select(pair => pair.Fftw / pair.Simd).Median():0.0}"
+            );
+        }
+    }
+
     /// <summary>Two separate runs at once share nothing but the machine, so they show what it has to give.</summary>
     public static void SecondCore()
     {

@@ -16,7 +16,7 @@ internal sealed record StepModel
     /// <summary>The share of the arithmetic in pass 2, which is dealt in blocks. The rest is dealt in groups.</summary>
     private const double PointwiseShare = 0.5;
 
-    /// <summary>One core's time for a SAV/CN step, per grid point, on grids far beyond its caches.</summary>
+    /// <summary>One core's time for a SAV/CN step, per grid point, while it shares the memory with a full node.</summary>
     public double SecondsPerPoint { get; init; } = 12e-9;
 
     /// <summary>What one message costs its rank.</summary>

@@ -93,15 +93,26 @@ internal sealed unsafe class SpectrumWriter : IDisposable
     private static int RowLength(ModeLayout layout) =>
         (int)ModeLayout.Product([.. layout.Size[layout.RowAxes..^1], layout.Size[^1] / 2 + 1]);
 
-    private static int RowsPerPiece(ModeLayout layout, int ranks) =>
-        (int)
-            Math.Clamp(
-                PieceBytes / sizeof(Complex) / RowLength(layout),
-                1,
-                new Partition(layout.RowPoints, ranks).Largest
-            );
+    /// <summary>
+    /// If it can be, a piece is one box of the array, which HDF5 hands to MPI-IO as plain bytes. Several boxes
+    /// become a strided write, for which MPI-IO reads, merges and rewrites the file.
+    /// </summary>
+    private static int RowsPerPiece(ModeLayout layout, int ranks)
+    {
+        var share = new Partition(layout.RowPoints, ranks).Largest;
+        var most = (int)Math.Clamp(PieceBytes / sizeof(Complex) / RowLength(layout), 1, share);
+        var line = layout.RowAxes == 0 ? 1 : layout.Size[layout.RowAxes - 1];
+        for (var rows = most; most < share && 2 * rows >= most; rows--)
+        {
+            if (rows % line == 0 || line % rows == 0)
+                return rows;
+        }
+
+        return most;
+    }
 
     /// <summary>Adding 0 makes −0 into 0, so that equal states are equal bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Complex Canonical(Complex value) => new(value.Real + 0.0, value.Imaginary + 0.0);
 
     private int Share(int rank) => _starts[rank + 1] - _starts[rank];
@@ -156,6 +167,14 @@ internal sealed unsafe class SpectrumWriter : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Complex* PackRow(Field field, long group, int row, int firstColumn, int columns, Complex* next)
     {
+        if (row >= 0 && firstColumn >= _mirroredColumns)
+        {
+            var modes = (double*)(field.Start + group / Modes.Count + row);
+            for (var lane = 0; lane < columns; lane++)
+                next[lane] = Canonical(new Complex(modes[lane], modes[Modes.Count + lane]));
+            return next + columns;
+        }
+
         var (slot, mirrorSlot) = (group + (long)row * Modes.Count, group + (_layout.Rows - 1L - row) * Modes.Count);
         for (var lane = 0; lane < columns; lane++)
         {
