@@ -13,7 +13,6 @@ public class StopTests : InScratchFolder
     [InlineData("TERM", "alone", false)]
     [InlineData("INT", "alone", false)]
     [InlineData("USR1", "openmpi 2", true)]
-    [InlineData("USR1", "mpich 2", true)]
     [InlineData("TERM", "mpich 3", false)]
     public void ASignalToTheLauncherOrAnyOneRankStopsAllWithACheckpoint(string signal, string how, bool toLauncher)
     {
@@ -22,6 +21,35 @@ public class StopTests : InScratchFolder
         job.WaitUntil(() => Rows() > 2);
         Child.Signal(toLauncher ? job.Id : job.Ranks()[^1], signal);
         Assert.Contains("a signal", job.Wait().Expect(75).Errors);
+        AssertStoppedAtItsCheckpoint();
+    }
+
+    /// <summary>That launcher may drop the exit codes once it has passed a signal on, so each rank's is recorded.</summary>
+    [Fact]
+    public void ASignalToMpichsLauncherEndsEveryRankWithACheckpointAnd75()
+    {
+        var run = Endless.Replace("@octagonal", "\"$0\"");
+        var rank = $"trap : USR1; ipfc {run}; echo $? >>codes";
+        using var job = new Child(Folder, [.. Launch("mpich 2"), "bash", "-c", rank, Repository.Example("octagonal")]);
+        job.WaitUntil(() => Rows() > 2);
+        Child.Signal(job.Id, "USR1");
+        Assert.Contains("a signal", job.Wait().Errors);
+        Assert.Equal(["75", "75"], File.ReadAllLines(At("codes")));
+        AssertStoppedAtItsCheckpoint();
+    }
+
+    [Fact]
+    public void TheRunScriptExits75WhenItsLauncherDropsTheExitCode()
+    {
+        // With one rank MPICH's launcher always does.
+        Write("bin/mpirun", "#!/bin/sh\nexec mpiexec.mpich \"$@\"\n");
+        var options = Endless.Replace("run @octagonal", "\"$1\" --threads $(nproc)");
+        var script = $"chmod +x bin/mpirun && PATH=$PWD/bin:$PATH exec \"$0\" {options}";
+        string[] command = ["bash", "-c", script, Repository.At("scripts/run"), Repository.Example("octagonal")];
+        using var job = new Child(Folder, command);
+        job.WaitUntil(() => Rows() > 2);
+        Child.Signal(job.Id, "TERM");
+        job.Wait().Expect(75);
         AssertStoppedAtItsCheckpoint();
     }
 

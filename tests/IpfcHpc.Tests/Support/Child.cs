@@ -7,9 +7,11 @@ public sealed record Outcome(int Code, string Output, string Errors)
 {
     public JsonElement Json => JsonElement.Parse(Output);
 
+    public override string ToString() => $"exit code {Code}\n{Output}\n{Errors}";
+
     public Outcome Expect(int code)
     {
-        Assert.True(Code == code, $"exit code {Code}, not {code}\n{Output}\n{Errors}");
+        Assert.True(Code == code, $"expected {code}, but got {this}");
         return this;
     }
 
