@@ -5,8 +5,10 @@ namespace IpfcHpc.Tests.Runs;
 
 public class StopTests : InScratchFolder
 {
-    private const string Endless =
-        "run @octagonal --set time.end=1e5 --set time.steps=100000000 --set output.history_every=20 --out run --resume";
+    private const string EndlessOptions =
+        "--set time.end=1e5 --set time.steps=100000000 --set output.history_every=20 --out run --resume";
+
+    private const string Endless = $"run @octagonal {EndlessOptions}";
 
     [Theory]
     [InlineData("USR1", "alone", false)]
@@ -28,8 +30,7 @@ public class StopTests : InScratchFolder
     [Fact]
     public void ASignalToMpichsLauncherEndsEveryRankWithACheckpointAnd75()
     {
-        var run = Endless.Replace("@octagonal", "\"$0\"");
-        var rank = $"trap : USR1; ipfc {run}; echo $? >>codes";
+        var rank = $"trap : USR1; ipfc run \"$0\" {EndlessOptions}; echo $? >>codes";
         using var job = new Child(Folder, [.. Launch("mpich 2"), "bash", "-c", rank, Repository.Example("octagonal")]);
         job.WaitUntil(() => Rows() > 2);
         Child.Signal(job.Id, "USR1");
@@ -43,8 +44,7 @@ public class StopTests : InScratchFolder
     {
         // With one rank MPICH's launcher always does.
         Write("bin/mpirun", "#!/bin/sh\nexec mpiexec.mpich \"$@\"\n");
-        var options = Endless.Replace("run @octagonal", "\"$1\" --threads $(nproc)");
-        var script = $"chmod +x bin/mpirun && PATH=$PWD/bin:$PATH exec \"$0\" {options}";
+        var script = $"chmod +x bin/mpirun && PATH=$PWD/bin:$PATH exec \"$0\" \"$1\" --threads $(nproc) {EndlessOptions}";
         string[] command = ["bash", "-c", script, Repository.At("scripts/run"), Repository.Example("octagonal")];
         using var job = new Child(Folder, command);
         job.WaitUntil(() => Rows() > 2);

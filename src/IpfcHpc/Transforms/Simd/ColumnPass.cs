@@ -7,22 +7,32 @@ using static IpfcHpc.Transforms.Simd.LineKernels;
 namespace IpfcHpc.Transforms.Simd;
 
 /// <summary>Pass 2 on one thread's tile: see <see cref="ITiles.ApplyPointwise"/>.</summary>
-internal sealed unsafe class ColumnPass(
-    ModeLayout layout,
-    Exchange exchange,
-    Quartic bulk,
-    ColumnPlan plan,
-    Modes* tile,
-    Lanes* scratch
-)
+internal sealed unsafe class ColumnPass
 {
-    private readonly int _groups = (int)layout.Groups.Items;
-    private readonly double _weight = 1.0 / layout.GridPoints;
+    private readonly Exchange _exchange;
+    private readonly Quartic _bulk;
+    private readonly ColumnPlan _plan;
+    private readonly Modes* _tile;
+    private readonly Lanes* _scratch;
+    private readonly int _groups;
+    private readonly double _weight;
+
+    public ColumnPass(ModeLayout layout, Exchange exchange, Quartic bulk, ColumnPlan plan, Modes* tile, Lanes* scratch)
+    {
+        (_exchange, _bulk, _plan) = (exchange, bulk, plan);
+        _tile = tile;
+        _scratch = scratch;
+        _groups = (int)layout.Groups.Items;
+        _weight = 1.0 / layout.GridPoints;
+        scratch[(int)Slot.Linear] = Vector512.Create(_weight / 2 * bulk.Epsilon);
+        scratch[(int)Slot.Quadratic] = Vector512.Create(-_weight / 2 * bulk.Alpha);
+        scratch[(int)Slot.Cubic] = Vector512.Create(_weight / 2);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Apply(int block, bool andBack)
     {
-        fixed (int* places = plan.Places)
+        fixed (int* places = _plan.Places)
         {
             SheetsToPoints(block, places);
             var mean = ThroughLastAxis(block);
@@ -36,58 +46,55 @@ internal sealed unsafe class ColumnPass(
     private void SheetsToPoints(int block, int* places)
     {
         // Sheet 0 gets only one of each pair ±h.
-        NativeMemory.Clear(tile, (nuint)places[0] * Modes.Bytes);
+        NativeMemory.Clear(_tile, (nuint)places[0] * Modes.Bytes);
         var group = 0;
-        for (var index = 0; index < plan.Sheets; index++)
+        for (var index = 0; index < _plan.Sheets; index++)
         {
-            for (; group * Modes.Count < plan.SheetEnds[index]; group++)
-                BlockTranspose.ToTile(exchange.Block(group, block), tile, places + group * Modes.Count);
+            for (; group * Modes.Count < _plan.SheetEnds[index]; group++)
+                BlockTranspose.ToTile(_exchange.Block(group, block), _tile, places + group * Modes.Count);
 
-            var sheet = tile + index * plan.SheetLength;
-            foreach (var axis in plan.Axes)
-                axis.AllToPoints(sheet, sheet, scratch);
+            var sheet = _tile + index * _plan.SheetLength;
+            foreach (var axis in _plan.Axes)
+                axis.AllToPoints(sheet, sheet, _scratch);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ThroughLastAxis(int block)
     {
-        scratch[(int)Slot.Linear] = Vector512.Create(_weight / 2 * bulk.Epsilon);
-        scratch[(int)Slot.Quadratic] = Vector512.Create(-_weight / 2 * bulk.Alpha);
-        scratch[(int)Slot.Cubic] = Vector512.Create(_weight / 2);
-        scratch[(int)Slot.SumOfSquares] = scratch[(int)Slot.SumOfCubes] = default;
-        scratch[(int)Slot.SumOfFourthPowers] = default;
+        _scratch[(int)Slot.SumOfSquares] = _scratch[(int)Slot.SumOfCubes] = default;
+        _scratch[(int)Slot.SumOfFourthPowers] = default;
 
         // The next block's pieces lie too far apart for the processor to foresee.
         var (nextBlock, group) = ((nint)(block + 1) * Modes.Count * Modes.Bytes, 0);
-        fixed (nint* groups = exchange.Groups)
+        fixed (nint* groups = _exchange.Groups)
         {
-            foreach (var start in plan.PairStarts)
+            foreach (var start in _plan.PairStarts)
             {
-                plan.Pointwise.Run(tile + start, tile + start, scratch, groups + group, nextBlock);
-                group = Math.Min(group + plan.GroupsAhead, _groups - plan.GroupsAhead);
+                _plan.Pointwise.Run(_tile + start, _tile + start, _scratch, groups + group, nextBlock);
+                group = Math.Min(group + _plan.GroupsAhead, _groups - _plan.GroupsAhead);
             }
         }
 
         var sum =
-            bulk.Epsilon / 2 * Sums.Across(scratch[(int)Slot.SumOfSquares])
-            - bulk.Alpha / 3 * Sums.Across(scratch[(int)Slot.SumOfCubes])
-            + Sums.Across(scratch[(int)Slot.SumOfFourthPowers]) / 4;
-        return (plan.CountsLinesTwice ? 0.5 : 1) * _weight * sum;
+            _bulk.Epsilon / 2 * Sums.Across(_scratch[(int)Slot.SumOfSquares])
+            - _bulk.Alpha / 3 * Sums.Across(_scratch[(int)Slot.SumOfCubes])
+            + Sums.Across(_scratch[(int)Slot.SumOfFourthPowers]) / 4;
+        return (_plan.CountsLinesTwice ? 0.5 : 1) * _weight * sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SheetsToModes(int block, int* places)
     {
         var group = 0;
-        for (var index = 0; index < plan.Sheets; index++)
+        for (var index = 0; index < _plan.Sheets; index++)
         {
-            var sheet = tile + index * plan.SheetLength;
-            for (var axis = plan.Axes.Length - 1; axis >= 0; axis--)
-                plan.Axes[axis].AllToModes(sheet, sheet, scratch);
-            var complete = index == plan.Sheets - 1 ? _groups : plan.SheetEnds[index] / Modes.Count;
+            var sheet = _tile + index * _plan.SheetLength;
+            for (var axis = _plan.Axes.Length - 1; axis >= 0; axis--)
+                _plan.Axes[axis].AllToModes(sheet, sheet, _scratch);
+            var complete = index == _plan.Sheets - 1 ? _groups : _plan.SheetEnds[index] / Modes.Count;
             for (; group < complete; group++)
-                BlockTranspose.FromTile(tile, places + group * Modes.Count, exchange.Block(group, block));
+                BlockTranspose.FromTile(_tile, places + group * Modes.Count, _exchange.Block(group, block));
         }
     }
 }

@@ -1,3 +1,4 @@
+using IpfcHpc.Parallel;
 using IpfcHpc.Spectral;
 using IpfcHpc.Transforms.Simd.Generator;
 
@@ -40,7 +41,7 @@ internal sealed class ColumnPlan
                 .Select(axis => axis == first ? (size[axis] / 2, 2) : (size[axis], pitch[axis]))
         );
 
-        GroupsAhead = layout.OutgrowsCaches ? (int)((layout.Groups.Items - 1) / PairStarts.Length + 1) : 0;
+        GroupsAhead = layout.OutgrowsCaches ? (int)new Partition(layout.Groups.Items, PairStarts.Length).Largest : 0;
         var blocks = new Lookahead([.. Enumerable.Repeat(Modes.Count * Modes.Bytes, GroupsAhead)]);
         Pointwise = LineKernels.Pointwise(size[last], SheetLength, CountsLinesTwice ? 0 : 1, blocks);
 
