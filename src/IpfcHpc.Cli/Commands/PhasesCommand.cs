@@ -47,7 +47,7 @@ internal sealed class PhasesCommand : ResumableCommand
         try
         {
             var result = search.Run();
-            var pictures = PhaseReport.DrawPhases(result, search.Workshop);
+            var pictures = PhasePictures.Draw(result, search.Workshop);
             options.OnProgress?.Invoke(1, search.Workshop.Done + search.Workshop.Recalled);
             Ranks.OnRoot(() => Conclude(search, result, pictures));
             return ExitCode.Done;
@@ -59,11 +59,11 @@ internal sealed class PhasesCommand : ResumableCommand
         }
     }
 
-    private void Conclude(PhaseSearch search, PhaseResult result, Portrait[] pictures)
+    private void Conclude(PhaseSearch search, PhaseResult result, PhasePictures pictures)
     {
         var (folder, map) = (search.Folder, result.Map);
-        var diagram = PhaseDiagram.Of(result).Save(folder.Diagram.Free(Messages.Warning));
-        folder.Report.WriteText(PhaseReport.Page(result, diagram, pictures), Messages.Warning);
+        DurableFile.Write(folder.Diagram.Free(Messages.Warning), stream => stream.Write(pictures.Diagram));
+        folder.Report.WriteText(PhaseReport.Page(result, pictures), Messages.Warning);
         PhaseTables.Write(folder, result, Messages.Warning);
 
         TextTable.Print(PhaseText.Phases(result));

@@ -1,55 +1,40 @@
 using IpfcHpc.Model;
 using IpfcHpc.Phases.Patterns;
-using IpfcHpc.Phases.Tasks;
 
 namespace IpfcHpc.Cli.Pictures;
 
-/// <summary>A phase's pattern and diffraction as PNG files. Both are empty for the uniform state.</summary>
-internal sealed record Portrait(byte[] Pattern, byte[] Diffraction) : IRecord<Portrait>
+/// <summary>The two pictures of a phase that is not uniform, from a view that suits it.</summary>
+internal static class Portrait
 {
     private const int Points = 320;
 
-    /// <summary>The plotting library shares its fonts among all pictures.</summary>
-    private static readonly Lock Drawing = new();
+    public static Picture Morphology(string name, Pattern pattern) =>
+        StatePictures.Morphology(pattern.ToPeaks(), ViewOf(pattern), name);
 
-    public static Portrait Of(string name, Pattern pattern, FreeEnergy model)
+    public static Picture Diffraction(string name, Pattern pattern, FreeEnergy model)
     {
-        if (pattern.IsUniform)
-            return new Portrait([], []);
-        var peaks = pattern.ToPeaks();
-        double[][] strong = [.. pattern.Above(0.2).Select(mode => peaks.Lattice.WaveVector(mode.Index))];
-        double[] lengths = [.. strong.Select(k => Math.Sqrt(View.Dot(k, k)))];
+        var longest = StrongWaves(pattern).Max(Length);
+        double[] rings = [.. model.SoftWaveNumbers.Where(q => q < 3 * longest)];
+        return StatePictures.Diffraction(pattern.ToPeaks(), rings, ViewOf(pattern), $"{name}: diffraction");
+    }
+
+    private static View ViewOf(Pattern pattern)
+    {
+        var strong = StrongWaves(pattern);
 
         // A few cells of a crystal, and enough of a quasicrystal to show that it does not repeat.
         var waves = pattern.Rank > pattern.Span ? 10 : 6;
-        var width = Math.Tau * Math.Min(waves / lengths.Min(), Points / 10.0 / lengths.Max());
-        var view = new View(
-            new double[pattern.Dimension],
-            width,
-            Points,
-            pattern.Dimension == 3 ? Normal(strong) : null
-        );
-        double[] rings = [.. model.SoftWaveNumbers.Where(q => q < 3 * lengths.Max())];
-        lock (Drawing)
-        {
-            return new Portrait(
-                StatePictures.Morphology(peaks, view, name).Png(),
-                StatePictures.Diffraction(peaks, rings, view, $"{name}: diffraction").Png()
-            );
-        }
+        var width = Math.Tau * Math.Min(waves / strong.Min(Length), Points / 10.0 / strong.Max(Length));
+        return new View(new double[pattern.Dimension], width, Points, pattern.Dimension == 3 ? Normal(strong) : null);
     }
 
-    public static Portrait Read(BinaryReader reader) =>
-        new(reader.ReadBytes(reader.ReadInt32()), reader.ReadBytes(reader.ReadInt32()));
-
-    public void Write(BinaryWriter writer)
+    private static double[][] StrongWaves(Pattern pattern)
     {
-        foreach (var png in new[] { Pattern, Diffraction })
-        {
-            writer.Write(png.Length);
-            writer.Write(png);
-        }
+        var lattice = LatticeShape.Unbounded(pattern.Generators);
+        return [.. pattern.Above(0.2).Select(mode => lattice.WaveVector(mode.Index))];
     }
+
+    private static double Length(double[] k) => Math.Sqrt(View.Dot(k, k));
 
     /// <summary>Of the plane that holds the most strong waves. Cylinders are then seen along their axis.</summary>
     private static double[] Normal(double[][] waves)

@@ -1,7 +1,6 @@
 using IpfcHpc.Cli.Pictures;
 using IpfcHpc.Phases;
 using IpfcHpc.Phases.Diagram;
-using IpfcHpc.Phases.Tasks;
 using IpfcHpc.Platform;
 
 namespace IpfcHpc.Cli.Reports;
@@ -9,16 +8,7 @@ namespace IpfcHpc.Cli.Reports;
 /// <summary>The page of a search: the diagram, and each phase with its pictures.</summary>
 internal static class PhaseReport
 {
-    /// <summary>One for each phase. The ranks share the drawing. Collective.</summary>
-    public static Portrait[] DrawPhases(PhaseResult result, Workshop workshop) =>
-        workshop.Do(
-            result.Map.Phases,
-            _ => null,
-            (named, _) => Portrait.Of(named.Name, result.StateOf(named).Pattern, result.Family.At(named.Point).Model),
-            0.9
-        );
-
-    public static string Page(PhaseResult result, byte[] diagram, Portrait[] portraits)
+    public static string Page(PhaseResult result, PhasePictures pictures)
     {
         var map = result.Map;
         var page = new HtmlPage(
@@ -36,7 +26,7 @@ internal static class PhaseReport
         );
         foreach (var warning in PhaseText.Warnings(result))
             page.Notice(char.ToUpperInvariant(warning[0]) + warning[1..]);
-        page.Figure(diagram, "The phase diagram");
+        page.Figure(pictures.Diagram, "The phase diagram");
         page.Table(PhaseText.Phases(result));
         if (map.Keys.Length == 1 && map.Borders.Count > 0)
         {
@@ -50,11 +40,11 @@ internal static class PhaseReport
             page.Table(PhaseText.TriplePoints(map));
         }
 
-        foreach (var (named, portrait) in map.Phases.Zip(portraits))
+        foreach (var named in map.Phases)
         {
             page.Heading(named.Name);
             page.Facts(Facts(result, named));
-            if (portrait.Pattern.Length > 0)
+            if (pictures.Portraits.TryGetValue(named, out var portrait))
                 page.Pictures(
                     (portrait.Pattern, $"The pattern of {named.Name}"),
                     (portrait.Diffraction, $"The diffraction of {named.Name}")

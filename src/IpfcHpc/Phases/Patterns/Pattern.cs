@@ -102,10 +102,17 @@ internal sealed class Pattern(double[][] generators, IReadOnlyList<Mode> modes) 
     /// the amplitudes in falling order, their mean wave number and its spread, and the volume of a crystal's cell.
     /// The size of φ does not count.
     /// </summary>
-    public double DistanceTo(Pattern other) =>
-        Rank != other.Rank ? 1
-        : IsUniform ? 0
-        : Math.Sqrt(Profile().Zip(other.Profile(), (a, b) => (a - b) * (a - b)).Sum());
+    public double DistanceTo(Pattern other)
+    {
+        if (Rank != other.Rank)
+            return 1;
+        if (IsUniform)
+            return 0;
+        var (mine, theirs, sum) = (Profile(), other.Profile(), 0.0);
+        for (var i = 0; i < mine.Length; i++)
+            sum += (mine[i] - theirs[i]) * (mine[i] - theirs[i]);
+        return Math.Sqrt(sum);
+    }
 
     private double[] Profile()
     {
