@@ -1,4 +1,5 @@
 using IpfcHpc.Parallel;
+using IpfcHpc.Parallel.Tasks;
 
 namespace IpfcHpc.Tests.Parallel;
 
@@ -25,6 +26,17 @@ public class TaskQueueTests : InScratchFolder
             Exec([.. Launch("openmpi 2"), .. Probe.Command(FaultOnTheLastRank)]).Expect(1).Errors
         );
 
+    [Theory]
+    [InlineData(500, 1000, 2, 0)]
+    [InlineData(50, 1000, 2, 1)]
+    [InlineData(3, 1000, 2, 4)]
+    [InlineData(0, 1000, 2, 7)]
+    [InlineData(0, 20, 2, 2)]
+    [InlineData(0, 7, 2, 0)]
+    [InlineData(0, 1000, 512, 0)]
+    public void OnlyBriefTasksAreHeldInAdvanceAndNeverTheLastOnes(int milliseconds, int left, int ranks, int held) =>
+        Assert.Equal(held, TaskDealer.InAdvance(TimeSpan.FromMilliseconds(milliseconds), left, ranks));
+
     private static void OnRanks()
     {
         foreach (var count in new[] { 0, 1, Tasks })
@@ -41,6 +53,8 @@ public class TaskQueueTests : InScratchFolder
             );
             Assert.Equal("no", failure.Message);
         }
+
+        AStopAmongBriefTasksKeepsWhatWasDone();
 
         var full = Assert.Throws<MachineException>(() =>
             TaskQueue.Run(Ranks, Tasks, (_, _) => "", (_, _) => throw new IOException("the disk is full"))
@@ -69,6 +83,26 @@ public class TaskQueueTests : InScratchFolder
         Assert.Equal(Enumerable.Range(0, count).Select(ResultOf), results);
         Assert.Equal(count, Ranks.Sum(done));
         Assert.Equal(Enumerable.Range(0, Ranks.IsRoot ? count : 0), reported.Order());
+    }
+
+    /// <summary>The ranks then hold several tasks each, and must answer for all of them.</summary>
+    private static void AStopAmongBriefTasksKeepsWhatWasDone()
+    {
+        const int GivesUp = 1000;
+        var done = 0;
+        var results = TaskQueue.Run(
+            Ranks,
+            2 * GivesUp,
+            (task, _) =>
+            {
+                if (task >= GivesUp)
+                    return null;
+                done++;
+                return $"{task}";
+            }
+        );
+        Assert.Equal(Enumerable.Range(0, 2 * GivesUp).Select(task => task < GivesUp ? $"{task}" : null), results);
+        Assert.Equal(GivesUp, Ranks.Sum(done));
     }
 
     /// <summary>The slow rank's first task lasts until the root has heard of all the others.</summary>

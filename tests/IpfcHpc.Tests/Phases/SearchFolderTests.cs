@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using SkiaSharp;
 
 namespace IpfcHpc.Tests.Phases;
 
@@ -60,6 +61,36 @@ public class SearchFolderTests : Searching
         Search("--starts 2 --set model.epsilon=1 --out a --overwrite").Expect(0);
         Assert.Equal(["mine.h5", "uniform.h5"], Names("a/states"));
         Assert.All(mine, path => Assert.Equal("mine", File.ReadAllText(path)));
+    }
+
+    [Fact]
+    public void EachPictureStandsUnderItsOwnCaption()
+    {
+        Scales(1);
+        Search("--vary model.epsilon=-3:0.5 --starts 4 --out a", "openmpi 3").Expect(0);
+        var pictures = Regex
+            .Matches(File.ReadAllText(At("a/report.html")), "<img alt=\"(.*?)\" src=\"data:image/png;base64,(.*?)\"")
+            .ToDictionary(image => image.Groups[1].Value, image => Convert.FromBase64String(image.Groups[2].Value));
+        Assert.Equal(File.ReadAllBytes(At("a/phase-diagram.png")), pictures["The phase diagram"]);
+        Assert.Equal(5, pictures.Count);
+
+        // The share of the plot's middle that is not white, and whether its colours stay the same along x or along y.
+        (double Filled, bool IsStriped) Look(string caption)
+        {
+            using var picture = SKBitmap.Decode(pictures[caption]);
+            int[] steps = [.. Enumerable.Range(0, 20).Select(step => 200 + 23 * step)];
+            var filled = steps.Average(x => steps.Average(y => picture.GetPixel(x, y) == SKColors.White ? 0.0 : 1));
+            return (
+                filled,
+                steps.All(x => picture.GetPixel(x, 300) == picture.GetPixel(200, 300))
+                    || steps.All(y => picture.GetPixel(300, y) == picture.GetPixel(300, 200))
+            );
+        }
+
+        Assert.Equal((1, true), Look("The pattern of lamellar"));
+        Assert.Equal((1, false), Look("The pattern of hexagonal"));
+        Assert.InRange(Look("The diffraction of lamellar").Filled, 0, 0.2);
+        Assert.InRange(Look("The diffraction of hexagonal").Filled, 0, 0.2);
     }
 
     [Fact]

@@ -7,11 +7,15 @@ internal sealed class TaskDealer(Communicator ranks, TaskWorker worker, int coun
 {
     private const int MillisecondsBetweenPolls = 1;
 
-    /// <summary>
-    /// The root may take milliseconds to answer. So a rank whose last task was this brief gets one in advance, until
-    /// the tasks run short.
-    /// </summary>
-    private static readonly TimeSpan Brief = TimeSpan.FromMilliseconds(100);
+    /// <summary>While every rank holds a task in advance. Each poll interrupts the root's own task.</summary>
+    private const int MillisecondsBetweenRarePolls = 4;
+    private const int MostInAdvance = 7;
+
+    /// <summary>The root shares its core with a task, so an answer may take this long.</summary>
+    private static readonly TimeSpan SlowAnswer = TimeSpan.FromMilliseconds(10);
+
+    /// <summary>After a longer task, the wait for an answer does not matter.</summary>
+    private static readonly TimeSpan Brief = 10 * SlowAnswer;
 
     private readonly TaskMail _mail = new(ranks);
 
@@ -28,6 +32,21 @@ internal sealed class TaskDealer(Communicator ranks, TaskWorker worker, int coun
 
     private bool HasTask => _nextTask < count && !worker.IsStopping;
 
+    private int MillisecondsToNextPoll =>
+        _held.AsSpan(1).ContainsAnyInRange(0, 1) ? MillisecondsBetweenPolls : MillisecondsBetweenRarePolls;
+
+    /// <summary>
+    /// The tasks that a rank gets beside the one that it is to do: enough to last until an answer comes. They may turn
+    /// out long, so they are at most a quarter of its share of those that are left.
+    /// </summary>
+    public static int InAdvance(TimeSpan lastTask, int tasksLeft, int rankCount)
+    {
+        if (lastTask >= Brief)
+            return 0;
+        var enough = (int)Math.Min(MostInAdvance, Math.Ceiling(SlowAnswer / lastTask));
+        return Math.Min(enough, tasksLeft / (4 * rankCount));
+    }
+
     public void Run()
     {
         if (HasTask)
@@ -37,7 +56,7 @@ internal sealed class TaskDealer(Communicator ranks, TaskWorker worker, int coun
             var letter = _mail.TryReceive();
             if (letter is not null)
                 Answer(letter);
-            TendWorker(letter is null ? MillisecondsBetweenPolls : 0);
+            TendWorker(letter is null ? MillisecondsToNextPoll : 0);
             if (worker.IsStopping && !_toldToStop)
             {
                 TellOthers(LetterKind.Stop);
@@ -63,8 +82,8 @@ internal sealed class TaskDealer(Communicator ranks, TaskWorker worker, int coun
 
     private void Deal(int rank)
     {
-        var wasBrief = _held[rank] > 0 && Stopwatch.GetElapsedTime(_lastHeard[rank]) < Brief;
-        var wanted = wasBrief && count - _nextTask > 4 * ranks.Size ? 2 : 1;
+        var lastTask = _held[rank] > 0 ? Stopwatch.GetElapsedTime(_lastHeard[rank]) : TimeSpan.MaxValue;
+        var wanted = 1 + InAdvance(lastTask, count - _nextTask, ranks.Size);
         _lastHeard[rank] = Stopwatch.GetTimestamp();
         for (_held[rank] = Math.Max(0, _held[rank] - 1); _held[rank] < wanted && HasTask; _held[rank]++)
             _mail.Send(rank, LetterKind.Task, _nextTask++);

@@ -7,7 +7,7 @@ namespace IpfcHpc.Parallel.Tasks;
 internal sealed class TaskWorker : IDisposable
 {
     private readonly BlockingCollection<int> _tasks = [];
-    private readonly BlockingCollection<(int Task, string? Result)> _finished = [];
+    private readonly Handover<(int Task, string? Result)> _finished = new();
     private readonly CancellationTokenSource _stop;
     private ExceptionDispatchInfo? _failure;
     private int _unfinished;
@@ -78,7 +78,7 @@ internal sealed class TaskWorker : IDisposable
         {
             string? result = null;
             Attempt(() => result = work(task, token));
-            _finished.Add((task, result), CancellationToken.None);
+            _finished.Add((task, result));
         }
     }
 }
