@@ -8,14 +8,20 @@ namespace IpfcHpc.Benchmarks;
 internal static class PhasesBenchmark
 {
     private const int Rounds = 3;
+    private const string Line = "--set model.alpha=1 --vary model.epsilon=-1.5:0.2";
+    private const string Diagram = "--vary model.epsilon=-2:1 --vary model.alpha=0.5:3";
 
-    public static void Run()
+    public static void Run() => Compare(("The line", Line), ("The whole diagram", Diagram));
+
+    /// <summary>With so many starts that the start-up hardly counts.</summary>
+    public static void RunLong() =>
+        Compare(
+            ("The line, `--starts 1500`", $"{Line} --starts 1500"),
+            ("The whole diagram, `--starts 300`", $"{Diagram} --starts 300")
+        );
+
+    private static void Compare(params (string Name, string Options)[] searches)
     {
-        (string Name, string Options)[] searches =
-        [
-            ("The line", "--set model.alpha=1 --vary model.epsilon=-1.5:0.2"),
-            ("The whole diagram", "--vary model.epsilon=-2:1 --vary model.alpha=0.5:3"),
-        ];
         Header("Search", "One rank", "Two ranks", "Speed-up", "Two separate runs");
         foreach (var (name, options) in searches)
         {

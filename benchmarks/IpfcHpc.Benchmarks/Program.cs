@@ -22,6 +22,7 @@ var parts = new OrderedDictionary<string, Action>
     ["checkpoint"] = ResourceBenchmark.Checkpoints,
     ["memory"] = ResourceBenchmark.Memory,
     ["stability"] = () => JobBenchmark.Run(StabilityBenchmark.Rows),
+    ["long-phases"] = PhasesBenchmark.RunLong,
     ["growth"] = SizeBenchmark.Growth,
     ["large"] = () => StepBenchmark.AgainstYardstick([64, 96], rounds: 3),
     ["narrow"] = () => StepBenchmark.AgainstYardstick([24, 32, 48], rounds: 3, "DOTNET_EnableAVX512=0"),
@@ -46,7 +47,7 @@ Console.WriteLine(
         )
         .Replace("\t", "", StringComparison.Ordinal)
 );
-foreach (var name in args.Length > 0 ? args : parts.Keys.SkipLast(3))
+foreach (var name in args.Length > 0 ? args : parts.Keys.SkipLast(4))
 {
     Console.WriteLine($"\n## {name}\n");
     parts[name]();
