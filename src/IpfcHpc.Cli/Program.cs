@@ -3,7 +3,7 @@ using IpfcHpc.Cli.Commands;
 using IpfcHpc.Cli.Terminal;
 using IpfcHpc.Platform;
 
-RuntimeSettings.FitAddressLimit(args);
+RuntimeSettings.RestartIfNeeded(args, isSearch: args is ["phases", ..]);
 RuntimeSettings.RemoveDiagnosticFiles();
 
 // A signal must find its handler in place, even while MPI is starting.

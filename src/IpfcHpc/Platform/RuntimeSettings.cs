@@ -3,30 +3,27 @@ using System.Runtime.InteropServices;
 namespace IpfcHpc.Platform;
 
 /// <summary>
-/// Two habits of .NET that do harm on a cluster, and that no setting in a program's own files can cure.
+/// Habits of .NET that do harm on a cluster, and that no setting in a program's own files can cure.
 /// </summary>
 internal static unsafe partial class RuntimeSettings
 {
     private const string HeapRange = "DOTNET_GCRegionRange";
+    private const string DelayOnOneCore = "DOTNET_TC_DelaySingleProcMultiplier";
 
     /// <summary>
-    /// Under <c>ulimit -v</c>, .NET reserves half of the addresses for its heap, but the fields lie outside it. So
-    /// start again in the same process with a smaller heap. A fixed size would bound it where there is no limit, too.
+    /// .NET reads its variables only as it starts. So if any must change, start again in the same process.
     /// </summary>
-    public static void FitAddressLimit(string[] args)
+    public static void RestartIfNeeded(string[] args, bool isSearch)
     {
-        const long LeastHeap = 256 << 20;
-        if (MachineMemory.AddressLimit() is not { } limit || Environment.GetEnvironmentVariable(HeapRange) is not null)
+        var hasNewHeap = FitAddressLimit();
+        var hasNewDelay = isSearch && OptimiseSoonOnOneCore();
+        if (!hasNewHeap && !hasNewDelay)
             return;
         var program = Environment.ProcessPath!;
         string[] command =
             Path.GetFileName(program) == "dotnet"
                 ? [program, Environment.GetCommandLineArgs()[0], .. args]
                 : [program, .. args];
-        Libc.SetDefaultEnvironment(HeapRange, $"{Math.Max(LeastHeap, limit / 16):x}");
-
-        // glibc reserves 64 MB for each thread that allocates.
-        Libc.SetDefaultEnvironment("MALLOC_ARENA_MAX", "2");
         nint[] words = [.. command.Select(Marshal.StringToCoTaskMemUTF8), 0];
         fixed (nint* start = words)
             _ = execv(words[0], start);
@@ -54,6 +51,38 @@ internal static unsafe partial class RuntimeSettings
         {
             // Then .NET could not make them either.
         }
+    }
+
+    /// <summary>
+    /// Under <c>ulimit -v</c>, .NET reserves half of the addresses for its heap, but the fields lie outside it. So
+    /// ask for a smaller heap. A fixed size would bound it where there is no limit, too.
+    /// </summary>
+    private static bool FitAddressLimit()
+    {
+        const long LeastHeap = 256 << 20;
+        if (MachineMemory.AddressLimit() is not { } limit || Environment.GetEnvironmentVariable(HeapRange) is not null)
+            return false;
+        Libc.SetDefaultEnvironment(HeapRange, $"{Math.Max(LeastHeap, limit / 16):x}");
+
+        // glibc reserves 64 MB for each thread that allocates.
+        Libc.SetDefaultEnvironment("MALLOC_ARENA_MAX", "2");
+        return true;
+    }
+
+    /// <summary>
+    /// On one core, .NET optimises only after a whole second in which no new method ran, and a search seldom has one.
+    /// So ask for the tenth of a second that it waits on several cores.
+    /// </summary>
+    private static bool OptimiseSoonOnOneCore()
+    {
+        if (Environment.ProcessorCount > 1 || Environment.GetEnvironmentVariable(DelayOnOneCore) is not null)
+            return false;
+        Libc.SetDefaultEnvironment(DelayOnOneCore, "1");
+
+        // The compiler's thread may then be at work while MPI loads. UCX rewrites mmap and its kin at that moment, and
+        // a thread that is inside one of them crashes. That speeds up only large messages, and a search has few.
+        Libc.SetDefaultEnvironment("UCX_MEM_EVENTS", "no");
+        return true;
     }
 
     [LibraryImport("libc")]

@@ -93,6 +93,23 @@ public class SearchFolderTests : Searching
         Assert.InRange(Look("The diffraction of hexagonal").Filled, 0, 0.2);
     }
 
+    /// <summary>A compiler that is at work while UCX installs its hooks can crash the rank.</summary>
+    [Theory]
+    [InlineData(1, true)]
+    [InlineData(2, false)]
+    public void CodeIsOptimisedEarlyOnlyOnOneCoreAndWithoutTheHooksOfUcx(int cores, bool isEarly)
+    {
+        Scales(5);
+        using var search = Start("phases case.toml --starts 100000 --out a", $"mpich 2 DOTNET_PROCESSOR_COUNT={cores}");
+        search.WaitUntil(() => File.Exists(At("a/journal.txt")) && File.ReadAllLines(At("a/journal.txt")).Length > 4);
+        var ranks = Array.ConvertAll(search.Ranks(), id => File.ReadAllText($"/proc/{id}/environ").Split('\0'));
+        search.Kill();
+        Assert.Equal(2, ranks.Length);
+        foreach (var setting in new[] { "DOTNET_TC_DelaySingleProcMultiplier=1", "UCX_MEM_EVENTS=no" })
+            Assert.All(ranks, variables => Assert.Equal(isEarly, variables.Contains(setting)));
+        Assert.DoesNotContain("CallCountingDelayMs", File.ReadAllText($"{Repository.Program}.runtimeconfig.json"));
+    }
+
     [Fact]
     public void InputThatASearchDoesNotUseEarnsAWarning()
     {
