@@ -9,6 +9,7 @@ internal static unsafe partial class RuntimeSettings
 {
     private const string HeapRange = "DOTNET_GCRegionRange";
     private const string DelayOnOneCore = "DOTNET_TC_DelaySingleProcMultiplier";
+    private const string UcxHooks = "UCX_MEM_EVENTS";
 
     /// <summary>
     /// .NET reads its variables only as it starts. So if any must change, start again in the same process.
@@ -35,7 +36,7 @@ internal static unsafe partial class RuntimeSettings
     /// </summary>
     public static void RemoveDiagnosticFiles()
     {
-        if (Environment.GetEnvironmentVariable("DOTNET_EnableDiagnostics") is not null)
+        if (IsSet("DOTNET_EnableDiagnostics"))
             return;
         try
         {
@@ -60,7 +61,7 @@ internal static unsafe partial class RuntimeSettings
     private static bool FitAddressLimit()
     {
         const long LeastHeap = 256 << 20;
-        if (MachineMemory.AddressLimit() is not { } limit || Environment.GetEnvironmentVariable(HeapRange) is not null)
+        if (MachineMemory.AddressLimit() is not { } limit || IsSet(HeapRange))
             return false;
         Libc.SetDefaultEnvironment(HeapRange, $"{Math.Max(LeastHeap, limit / 16):x}");
 
@@ -75,15 +76,17 @@ internal static unsafe partial class RuntimeSettings
     /// </summary>
     private static bool OptimiseSoonOnOneCore()
     {
-        if (Environment.ProcessorCount > 1 || Environment.GetEnvironmentVariable(DelayOnOneCore) is not null)
+        if (Environment.ProcessorCount > 1 || (IsSet(DelayOnOneCore) && IsSet(UcxHooks)))
             return false;
         Libc.SetDefaultEnvironment(DelayOnOneCore, "1");
 
         // The compiler's thread may then be at work while MPI loads. UCX rewrites mmap and its kin at that moment, and
-        // a thread that is inside one of them crashes. That speeds up only large messages, and a search has few.
-        Libc.SetDefaultEnvironment("UCX_MEM_EVENTS", "no");
+        // a thread that is inside one of them crashes. The rewriting helps only large messages; a search has few.
+        Libc.SetDefaultEnvironment(UcxHooks, "no");
         return true;
     }
+
+    private static bool IsSet(string name) => Environment.GetEnvironmentVariable(name) is not null;
 
     [LibraryImport("libc")]
     private static partial int execv(nint program, nint* arguments);

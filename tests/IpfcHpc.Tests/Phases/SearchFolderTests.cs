@@ -95,18 +95,25 @@ public class SearchFolderTests : Searching
 
     /// <summary>A compiler that is at work while UCX installs its hooks can crash the rank.</summary>
     [Theory]
-    [InlineData(1, true)]
-    [InlineData(2, false)]
-    public void CodeIsOptimisedEarlyOnlyOnOneCoreAndWithoutTheHooksOfUcx(int cores, bool isEarly)
+    [InlineData("DOTNET_PROCESSOR_COUNT=1", "1", "no")]
+    [InlineData("DOTNET_PROCESSOR_COUNT=1 DOTNET_TC_DelaySingleProcMultiplier=2", "2", "no")]
+    [InlineData("DOTNET_PROCESSOR_COUNT=1 UCX_MEM_EVENTS=yes DOTNET_TC_DelaySingleProcMultiplier=9", "9", "yes")]
+    [InlineData("DOTNET_PROCESSOR_COUNT=2", null, null)]
+    public void CodeIsOptimisedEarlyOnlyOnOneCoreAndWithoutTheHooksOfUcx(string given, string? delay, string? hooks)
     {
         Scales(5);
-        using var search = Start("phases case.toml --starts 100000 --out a", $"mpich 2 DOTNET_PROCESSOR_COUNT={cores}");
+        using var search = Start("phases case.toml --starts 100000 --out a", $"mpich 2 {given}");
         search.WaitUntil(() => File.Exists(At("a/journal.txt")) && File.ReadAllLines(At("a/journal.txt")).Length > 4);
         var ranks = Array.ConvertAll(search.Ranks(), id => File.ReadAllText($"/proc/{id}/environ").Split('\0'));
         search.Kill();
         Assert.Equal(2, ranks.Length);
-        foreach (var setting in new[] { "DOTNET_TC_DelaySingleProcMultiplier=1", "UCX_MEM_EVENTS=no" })
-            Assert.All(ranks, variables => Assert.Equal(isEarly, variables.Contains(setting)));
+        foreach (var variables in ranks)
+        {
+            string? ValueOf(string name) =>
+                variables.FirstOrDefault(line => line.StartsWith($"{name}=", StringComparison.Ordinal))?.Split('=')[1];
+            Assert.Equal((delay, hooks), (ValueOf("DOTNET_TC_DelaySingleProcMultiplier"), ValueOf("UCX_MEM_EVENTS")));
+        }
+
         Assert.DoesNotContain("CallCountingDelayMs", File.ReadAllText($"{Repository.Program}.runtimeconfig.json"));
     }
 
