@@ -137,7 +137,7 @@ internal sealed class CompareCommand : ViewCommand
             Picture(old).Remove();
         table.WriteText(csv, Messages.Warning);
         foreach (var (name, png) in pictures)
-            DurableFile.Write(Picture(name).Free(Messages.Warning), stream => stream.Write(png));
+            Picture(name).WriteBytes(png, Messages.Warning);
     }
 
     /// <summary>Adds a picture for each time at which both runs have a state.</summary>

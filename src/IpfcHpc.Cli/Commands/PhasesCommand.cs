@@ -62,7 +62,7 @@ internal sealed class PhasesCommand : ResumableCommand
     private void Conclude(PhaseSearch search, PhaseResult result, PhasePictures pictures)
     {
         var (folder, map) = (search.Folder, result.Map);
-        DurableFile.Write(folder.Diagram.Free(Messages.Warning), stream => stream.Write(pictures.Diagram));
+        folder.Diagram.WriteBytes(pictures.Diagram, Messages.Warning);
         folder.Report.WriteText(PhaseReport.Page(result, pictures), Messages.Warning);
         PhaseTables.Write(folder, result, Messages.Warning);
 

@@ -149,13 +149,6 @@ internal sealed class Picture
             return Plot.GetImageBytes((int)(_width * Sharpness), (int)(_height * Sharpness), ImageFormat.Png);
     }
 
-    public byte[] Save(string path)
-    {
-        var png = Png();
-        DurableFile.Write(path, stream => stream.Write(png));
-        return png;
-    }
-
     private static string Signed(string number) => number.Replace('-', '−');
 
     private sealed class BuiltInFont : IFontResolver

@@ -9,19 +9,18 @@ internal static class Portrait
     private const int Points = 320;
 
     public static Picture Morphology(string name, Pattern pattern) =>
-        StatePictures.Morphology(pattern.ToPeaks(), ViewOf(pattern), name);
+        StatePictures.Morphology(pattern.ToPeaks(), ViewOf(pattern, StrongWaves(pattern)), name);
 
     public static Picture Diffraction(string name, Pattern pattern, FreeEnergy model)
     {
-        var longest = StrongWaves(pattern).Max(Length);
+        var strong = StrongWaves(pattern);
+        var longest = strong.Max(Length);
         double[] rings = [.. model.SoftWaveNumbers.Where(q => q < 3 * longest)];
-        return StatePictures.Diffraction(pattern.ToPeaks(), rings, ViewOf(pattern), $"{name}: diffraction");
+        return StatePictures.Diffraction(pattern.ToPeaks(), rings, ViewOf(pattern, strong), $"{name}: diffraction");
     }
 
-    private static View ViewOf(Pattern pattern)
+    private static View ViewOf(Pattern pattern, double[][] strong)
     {
-        var strong = StrongWaves(pattern);
-
         // A few cells of a crystal, and enough of a quasicrystal to show that it does not repeat.
         var waves = pattern.Rank > pattern.Span ? 10 : 6;
         var width = Math.Tau * Math.Min(waves / strong.Min(Length), Points / 10.0 / strong.Max(Length));

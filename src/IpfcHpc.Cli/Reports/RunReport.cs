@@ -97,10 +97,7 @@ internal static class RunReport
         Directory.CreateDirectory(target.Pictures);
         OutputFile.Page(target.Report).WriteText(page.ToString(), warn);
         foreach (var (name, png) in pictures)
-        {
-            var path = OutputFile.Picture(Path.Combine(target.Pictures, name + ".png")).Free(warn);
-            DurableFile.Write(path, stream => stream.Write(png));
-        }
+            OutputFile.Picture(Path.Combine(target.Pictures, name + ".png")).WriteBytes(png, warn);
     }
 
     private static string Sentence(string message) =>

@@ -32,6 +32,6 @@ internal sealed class StudyOutputs(string folder, string table, string header, s
         Directory.CreateDirectory(folder);
         Picture.Remove();
         Table.WriteText(csv, Messages.Warning);
-        drawn.Save(Picture.Free(Messages.Warning));
+        Picture.WriteBytes(drawn.Png(), Messages.Warning);
     }
 }

@@ -103,6 +103,9 @@ internal sealed partial class OutputFile(string path, Func<string, bool> recogni
 
     public void WriteText(string text, Action<string> warn) => DurableFile.WriteText(Free(warn), text);
 
+    public void WriteBytes(byte[] bytes, Action<string> warn) =>
+        DurableFile.Write(Free(warn), stream => stream.Write(bytes));
+
     /// <summary>
     /// Renames a.csv to the first of a.original.csv, a.original-2.csv, … that is free, and returns that.
     /// </summary>

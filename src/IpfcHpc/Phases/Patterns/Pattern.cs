@@ -108,6 +108,8 @@ internal sealed class Pattern(double[][] generators, IReadOnlyList<Mode> modes) 
             return 1;
         if (IsUniform)
             return 0;
+
+        // MathNet's Distance.Euclidean allocates in every call, and a search compares very many pairs.
         var (mine, theirs, sum) = (Profile(), other.Profile(), 0.0);
         for (var i = 0; i < mine.Length; i++)
             sum += (mine[i] - theirs[i]) * (mine[i] - theirs[i]);
